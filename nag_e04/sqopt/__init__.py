@@ -1,0 +1,42 @@
+"""The sparse LP and QP solver: a reduced-gradient active-set method. Internal; see docs/sparse-method.md."""
+
+from nag_e04.sqopt.driver import solve
+from nag_e04.sqopt.events import Event, Factorization, Iteration, Note, Remark, Scaling, Snapshot, Watch
+from nag_e04.sqopt.problem import (
+    FAST,
+    Exit,
+    Goal,
+    HessianProduct,
+    Parameters,
+    Problem,
+    Result,
+    SparseMatrix,
+    Start,
+    State,
+    Statistics,
+    Strategy,
+)
+
+__all__ = [
+    "FAST",
+    "Event",
+    "Exit",
+    "Factorization",
+    "Goal",
+    "HessianProduct",
+    "Iteration",
+    "Note",
+    "Parameters",
+    "Problem",
+    "Remark",
+    "Result",
+    "Scaling",
+    "Snapshot",
+    "SparseMatrix",
+    "Start",
+    "State",
+    "Statistics",
+    "Strategy",
+    "Watch",
+    "solve",
+]
