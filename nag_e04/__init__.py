@@ -1,0 +1,47 @@
+"""NAG's classical E04 optimisers, implemented independently.
+
+The names in ``__all__`` are the public interface. Every submodule is internal.
+A name is imported on first use, so that a small job starts quickly.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+_EXPORTS = {
+    "units": "x04aaf x04abf x04acf x04adf x04baf x04bbf",
+    "nag_e04.routines.support": "x02ajf a00aaf",
+    "nag_e04.routines.ifail": "HardFailure",
+    "nag_e04.routines.e04wbf": "e04wbf",
+    "nag_e04.routines.e04ncf": "e04ncf e04nca",
+    "nag_e04.routines.e04ndf": "e04ndf e04nda e04nef e04nea",
+    "nag_e04.routines.e04ucf": "e04ucf e04uca e04udm",
+    "nag_e04.routines.e04udf": "e04udf e04uda e04uef e04uea",
+    "nag_e04.routines.e04upf": "e04upf e04unf e04usf e04usa",
+    "nag_e04.routines.e04uqf": "e04uqf e04uqa e04urf e04ura",
+    "nag_e04.routines.e04mzf": "e04mzf",
+    "nag_e04.routines.e04nkf": "e04nkf e04nka e04nku e54nku",
+    "nag_e04.routines.e04nlf": "e04nlf e04nla e04nmf e04nma",
+    "nag_e04.routines.e04nqf": "e04nqf e04nsh",
+    "nag_e04.routines.e04nrf": "e04npf e04nrf e04nsf e04ntf e04nuf e04nxf e04nyf",
+    "nag_e04.listing.dialects": "Dialect get_dialect register_dialect set_dialect use_dialect",
+    "nag_e04.listing.compare": "compare Comparison Verdict",
+    "nag_e04.mps": "read_mps SparseProblem",
+    "nag_e04.api.result": "Result",
+    "nag_e04.api.sparse": "solve",
+}
+_HOME = {name: module for module, names in _EXPORTS.items() for name in names.split()}
+
+__all__ = sorted(_HOME)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOME:
+        raise AttributeError(f"module 'nag_e04' has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(_HOME[name]), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

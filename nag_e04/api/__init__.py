@@ -1,0 +1,1 @@
+"""Python-style functions: a thin layer over the solvers."""

@@ -1,0 +1,65 @@
+"""The decorators and the types that kernels are written with."""
+
+import ctypes
+from collections.abc import Callable
+from typing import Annotated, Any, TypeVar, get_type_hints
+
+import numpy as np
+from numpy.typing import NDArray
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Each carries its element type and number of dimensions. All are contiguous; a Matrix is column-major.
+Vector = Annotated[NDArray[np.float64], "float64", 1]
+Matrix = Annotated[NDArray[np.float64], "float64", 2]
+IntVector = Annotated[NDArray[np.int64], "int64", 1]
+Int32Vector = Annotated[NDArray[np.int32], "int32", 1]
+Bytes = Annotated[NDArray[np.uint8], "uint8", 1]
+
+KERNELS: set[Callable[..., Any]] = set()
+INLINED: set[Callable[..., Any]] = set()
+ENTRIES: list[Callable[..., Any]] = []
+
+
+def kernel(function: Function) -> Function:
+    """Mark a function that compiled code may call. The function itself is left as it is."""
+    KERNELS.add(function)
+    return function
+
+
+def inlined(function: Function) -> Function:
+    """Mark a small kernel whose machine code is always merged into its callers."""
+    INLINED.add(function)
+    return kernel(function)
+
+
+def entry(function: Function) -> Function:
+    """Mark a kernel that Python calls through `select`. Its annotations are its compiled signature."""
+    ENTRIES.append(function)
+    return kernel(function)
+
+
+class _RecordType(type(ctypes.Structure)):  # type: ignore[misc]
+    """Lays out a structure from the annotations of its class."""
+
+    def __init__(cls, *args: Any) -> None:
+        super().__init__(*args)
+        simple = {float: ctypes.c_double, bool: ctypes.c_bool}
+        if hints := get_type_hints(cls):
+            cls._fields_ = [(name, simple.get(hint, ctypes.c_int64)) for name, hint in hints.items()]
+
+
+class Record(ctypes.Structure, metaclass=_RecordType):
+    """Named scalars that kernels may change in place. Subclasses annotate int, float or bool fields.
+
+    Fields start as zero unless given as keywords.
+    """
+
+    @property
+    def data(self) -> "Record":
+        """Where Numba looks for the memory of a structured scalar."""
+        return self
+
+    def __repr__(self) -> str:
+        fields = ", ".join(f"{name}={getattr(self, name)!r}" for name, *_ in self._fields_)
+        return f"{type(self).__name__}({fields})"

@@ -1,0 +1,1 @@
+"""Dense kernels with a fixed order of operations: rotations, reflections, solves. Internal."""

@@ -1,0 +1,1 @@
+"""Every FORMAT, the dialects and the listing comparer. Internal."""

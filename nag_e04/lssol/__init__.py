@@ -1,0 +1,1 @@
+"""The dense active-set method for least-squares, quadratic and linear problems. Internal."""

@@ -1,0 +1,1 @@
+"""One table-driven keyword parser, and one table a solver family. Internal."""

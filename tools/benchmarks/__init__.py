@@ -1,0 +1,1 @@
+"""One module a workload of ``python -m tools.benchmark``."""
