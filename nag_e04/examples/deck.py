@@ -1,0 +1,68 @@
+"""List-directed READ statements for the example programs, which say what they were reading if they fail."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+import units
+from nag_e04.jit import IntVector, Matrix, Vector
+
+NIN = 5
+MOST_ELEMENTS = 50_000_000
+"""The largest array that an example program allocates."""
+
+
+def fault(cause: str) -> units.UnitError:
+    """An error that names the line of the deck last read."""
+    source, line = units.position(NIN)
+    return units.UnitError(f"{source}, line {line}: {cause}")
+
+
+def skip() -> None:
+    """READ (NIN,*)"""
+    units.read_list(NIN)
+
+
+def read(what: str, *items: Any) -> list[Any]:
+    """One READ of items as `units.read_list` takes them. A null value would leave one undefined."""
+    try:
+        values = list(units.read_list(NIN, *items))
+    except units.UnitError as error:
+        raise units.UnitError(f"{error} (while reading {what})") from None
+    if any(value is None or (isinstance(value, list) and None in value) for value in values):
+        raise fault(f"a null value or a slash leaves part of {what} undefined")
+    return values
+
+
+def sizes(*names: str) -> list[int]:
+    """One READ of dimensions."""
+    values = read(", ".join(names), *[int] * len(names))
+    for name, value in zip(names, values, strict=True):
+        if not 0 <= value <= MOST_ELEMENTS:
+            raise fault(f"{name} is {value}; it must be between 0 and {MOST_ELEMENTS}")
+    return values
+
+
+def zeros(what: str, *shape: int) -> Matrix:
+    """A column-major array whose size came from the deck."""
+    if math.prod(shape) > MOST_ELEMENTS:
+        raise fault(f"{what} would have {math.prod(shape)} elements; the limit is {MOST_ELEMENTS}")
+    return np.zeros(shape, order="F")
+
+
+def vector(what: str, size: int) -> Vector:
+    """One READ of a real array."""
+    return np.array(read(what, (float, size))[0], np.float64)
+
+
+def integers(what: str, size: int) -> IntVector:
+    """One READ of an integer array."""
+    return np.array(read(what, (int, size))[0], np.int64)
+
+
+def matrix(what: str, rows: int, columns: int) -> Matrix:
+    """One READ of a matrix, row by row, into an array of at least one row."""
+    array = zeros(what, max(1, rows), columns)
+    array[:rows] = vector(what, rows * columns).reshape(rows, columns)
+    return array

@@ -1,0 +1,37 @@
+"""The table that the example programs of the dense A routines print for themselves."""
+
+from collections.abc import Sequence
+
+import units
+from nag_e04.examples.harness import NOUT, Run
+from nag_e04.jit import IntVector, Matrix, Vector
+
+SECTIONS = (("Varbl", "V"), ("L Con", "L"), ("N Con", "N"))
+
+
+def row_values(matrix: Matrix, rows: int, x: Vector) -> Vector:
+    """The product of the first rows of a matrix with x, summed column by column."""
+    values = matrix[:rows, 0] * x[0]
+    for j in range(1, len(x)):
+        values += matrix[:rows, j] * x[j]
+    return values
+
+
+def print_table(
+    run: Run, values: Sequence[Vector], istate: IntVector, clamda: Vector, objective: float, trimmed: bool
+) -> None:
+    """Print x, the linear and the nonlinear constraints. `trimmed` programs print through X04BAF."""
+
+    def write(fmt: str, *items: object) -> None:
+        for record in units.format_records(fmt, items, run.dialect.style):
+            (units.x04baf if trimmed else units.write_record)(NOUT, record)
+
+    j = 0
+    for (title, letter), section in zip(SECTIONS, values, strict=False):
+        if len(section):
+            write("(/1X,A,2X,'Istate',3X,'Value',9X,'Lagr Mult'/)", title)
+            for number, value in enumerate(section, 1):
+                write("(1X,A,2(1X,I3),4X,1P,G14.6,2X,G12.4)", letter, number, istate[j], value, clamda[j])
+                j += 1
+            write("()")
+    write("(/1X,'Final objective value = ',G15.7)", objective)

@@ -1,0 +1,104 @@
+"""E04WBF, and the communication arrays in which the thread-safe A routines keep their options."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from nag_e04.options.keywords import KeywordTable
+from nag_e04.options.settings import Settings
+from nag_e04.routines import arguments
+from nag_e04.routines.ifail import InvalidInput, refuse
+
+
+class Family(NamedTuple):
+    """The solver that a set of communication arrays was initialised for."""
+
+    name: str
+    stamp: int
+    """What IWSAV(1) holds."""
+    llwsav: int
+    liwsav: int
+    lrwsav: int
+
+
+E04NCA = Family("E04NCA", 4_1403_01, 120, 610, 475)
+E04UCA = Family("E04UCA", 4_2103_01, 120, 610, 475)
+E04USA = Family("E04USA", 4_2119_01, 120, 610, 475)
+E04NKA = Family("E04NKA", 4_1411_01, 20, 380, 285)
+_FAMILIES = {family.name[:5]: family for family in (E04NCA, E04UCA, E04USA, E04NKA)}
+_UNKNOWN_NAME, _TOO_SHORT = 1, 2
+
+
+class E04wbfResult(NamedTuple):
+    """The output scalar of E04WBF."""
+
+    ifail: int
+
+
+def e04wbf(
+    rname: str,
+    cwsav: Any,
+    lcwsav: int,
+    lwsav: Any,
+    llwsav: int,
+    iwsav: Any,
+    liwsav: int,
+    rwsav: Any,
+    lrwsav: int,
+    ifail: int,
+) -> E04wbfResult:
+    """Initialise the communication arrays for E04NCA, E04UCA, E04USA or E04NKA, with default options.
+
+    IFAIL is 1 for another name, and 2 if a length is too small.
+    """
+    ifail = arguments.ifail_on_entry(ifail)
+    name = arguments.string("rname", rname).strip().upper()
+    family = _FAMILIES.get(name[:5]) if name[5:] in ("", "A", "F") else None
+    if family is None:
+        error = InvalidInput(f'On entry, RNAME = "{rname.strip()}" was not a valid routine name.')
+        return E04wbfResult(refuse("E04WBF", ifail, _UNKNOWN_NAME, error))
+    lengths = {"lcwsav": lcwsav, "llwsav": llwsav, "liwsav": liwsav, "lrwsav": lrwsav}
+    try:
+        for (label, given), least in zip(lengths.items(), (1, *family[2:]), strict=True):
+            length = arguments.integer(label, given)
+            arguments.require(length >= least, label.upper(), length, f"{label.upper()} >= {least}")
+    except InvalidInput as error:
+        return E04wbfResult(refuse("E04WBF", ifail, _TOO_SHORT, error))
+    arguments.strings("cwsav", cwsav, 1, "out")[0] = family.name.ljust(80)
+    with _checked(family, lwsav, iwsav, rwsav) as (integers, reals):
+        lwsav[: family.llwsav] = [False] * family.llwsav
+        integers[:], reals[:] = 0, 0.0
+        Settings(KeywordTable()).store(family.stamp, integers, reals)
+    return E04wbfResult(0)
+
+
+@contextmanager
+def _checked(family: Family, lwsav: Any, iwsav: Any, rwsav: Any) -> Iterator[tuple[Any, Any]]:
+    if not hasattr(lwsav, "__setitem__"):
+        raise TypeError(f"lwsav must be an array of bool, not {type(lwsav).__name__}")
+    if len(lwsav) < family.llwsav:
+        raise ValueError(f"lwsav has {len(lwsav)} elements, but {family.llwsav} are needed")
+    with arguments.Arrays() as arrays:
+        integers = arrays.integers("iwsav", iwsav, family.liwsav, "inout")
+        yield integers, arrays.vector("rwsav", rwsav, family.lrwsav, "inout")
+
+
+@contextmanager
+def saved_settings(
+    family: Family, table: KeywordTable, lwsav: Any, iwsav: Any, rwsav: Any
+) -> Iterator[Settings]:
+    """The options in a caller's arrays, written back when the block ends.
+
+    Raises InvalidInput unless E04WBF initialised the arrays for this family.
+    """
+    with _checked(family, lwsav, iwsav, rwsav) as (integers, reals):
+        settings = Settings.load(table, family.stamp, integers, reals)
+        if settings is None:
+            raise InvalidInput(
+                f"On entry, IWSAV and RWSAV are not as E04WBF leaves them for {family.name}.",
+                f"Call E04WBF with RNAME = '{family.name}' first.",
+            )
+        try:
+            yield settings
+        finally:
+            settings.store(family.stamp, integers, reals)
