@@ -4,7 +4,7 @@ fortranformat splits a FORMAT into tokens, parses each descriptor and lays out e
 Its departures from Fortran, as measured against gfortran, are corrected here:
 
 - It rounds ties away from zero, and loses a digit when rounding carries. We hand it digits
-  that are already correctly rounded, and choose G's form from those.
+  that are already correctly rounded.
 - It has one fixed style for zeros, signs and exponent letters. We apply a `Style`.
 - It has no I0, and writes large integers through a float.
 - It reads with Python's `int` and `float`, which take `1_0`, and rounds twice when it applies
@@ -162,7 +162,7 @@ def _write_real(descriptor: Descriptor, value: float, modes: Modes, style: Style
 def _write_non_finite(value: float, width: int, plus: bool) -> str:
     if math.isnan(value):
         return str(_output._compose_nan_string(width or 3, "F"))
-    sign = "-" if value < 0 else "+" * plus
+    sign = "-" if value < 0 else "+" * (plus and width != 3)
     word = "Infinity" if width >= 8 + len(sign) else "Inf"
     return _fit(sign + word, width)
 
@@ -170,14 +170,19 @@ def _write_non_finite(value: float, width: int, plus: bool) -> str:
 def _fixed_form_digits(magnitude: float, significant: int, style: Style) -> int | None:
     """Return how many digits G puts before the point, or None if it takes E form.
 
-    F form is for values that lie in [0.1, 10**d) once rounded to d significant digits.
+    k digits go before the point if 10**(k-1) r <= magnitude < 10**k r, where r = 1 - 10**-d / 2
+    allows for rounding to d digits. Like gfortran, we compute these bounds in floating point, so
+    that 99999.95 counts as reaching 10**5 r although its binary value is a trace below.
     """
     if significant == 0:
         return None
     if magnitude == 0:
         return None if style.zero_under_g_as_e else 1
-    before_point = _significant_digits(magnitude, significant)[1] + 1
-    return before_point if 0 <= before_point <= significant else None
+    limit = 10.0 ** min(significant, 300)
+    shrink = 1 - 0.5 / limit
+    if magnitude < 0.1 * shrink or limit - magnitude <= 0.5:
+        return None
+    return next((k for k in range(significant) if magnitude < 10.0**k * shrink), significant)
 
 
 def _significant_digits(magnitude: float, count: int) -> tuple[str, int]:

@@ -1,0 +1,213 @@
+"""Recognise the parts of a listing: its iteration logs, solution tables and optional blocks."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from nag_e04.listing.compare.fields import Field, Kind, split_fields
+
+
+class Part(Enum):
+    """The part of a listing that a line belongs to."""
+
+    TEXT = auto()  # anything else, the calling program's own output included
+    BANNER = auto()
+    START_POINT = auto()
+    SETTING = auto()
+    LOG_REMARK = auto()
+    ITERATION = auto()
+    ITERATION_COUNT = auto()
+    TABLE_HEADING = auto()
+    SOLUTION = auto()
+
+
+PATH_PARTS = frozenset({Part.LOG_REMARK, Part.ITERATION, Part.ITERATION_COUNT})
+
+
+@dataclass(slots=True)
+class Line:
+    """A line that is not blank, with its number in the file."""
+
+    number: int
+    text: str
+    fields: list[Field]
+    part: Part = Part.TEXT
+    solve: int = 0
+    """How many solves have been completed before it."""
+    state: Field | None = None
+    """The state of a row of a solution table."""
+
+    @property
+    def reals(self) -> list[Field]:
+        """The fields that are real numbers."""
+        return [field for field in self.fields if field.kind is Kind.REAL]
+
+    @property
+    def is_result(self) -> bool:
+        """Whether it gives part of a solution."""
+        return self.part is Part.SOLUTION or "objective value" in self.words
+
+    @property
+    def words(self) -> str:
+        """The text with single blanks."""
+        return " ".join(self.text.split())
+
+
+_STATES = ("FR", "LL", "UL", "EQ", "TF", "BS", "SBS", "--", "++")
+_TABLES = {  # the end of a heading, and the real columns that follow the state
+    "State Value Lower Bound Upper Bound Lagr Mult Slack": "Value|Bound|Bound|Lagr Mult|Slack",
+    "State Value Lower Bound Upper Bound Lagr Mult Residual": "Value|Bound|Bound|Lagr Mult|Slack",
+    "Istate Value Lagr Mult": "Value|Lagr Mult",
+    "Dual Activity i": "Value|Slack|Bound|Bound|Lagr Mult",
+    "Reduced Gradnt m+j": "Value|Obj Gradient|Bound|Bound|Lagr Mult",
+}
+_LOG_HEADING = re.compile(r"(?:Itn|Maj) (?!.*--).*\bStep\b")
+_LOG_REAL_COLUMN = re.compile(
+    r"Step|[Ss][Ii]nf[/,] ?Objective|Objective|Merit(?: Function)?|Norm \w+|rgNorm|Violtn"
+    r"|[Cc]ond ?[A-Z]\w*|Penalty|\bdj\b|Pivot"
+)
+_LOG_REMARK = re.compile(r"Itn \d+ ?(?:--|:)|.*\b[Dd]iag, min diag =")
+_ITERATION_COUNT = re.compile(r"Exit from \w+ problem after \d|\d+ minor iterations|No\. of iterations")
+_SETTING = re.compile(r"[a-z]\.+ -?\d|\.\.|^Start \w+ chk|^[-=]+$|^[A-Z][\w/]+(?: \w+)?\.?$")
+_END_OF_SOLVE = re.compile(r"Final (?:\w+ )?objective value|\*\*\* [Ee]04")
+_BANNER_START = "*** Start of NAG Library implementation details ***"
+_BANNER_END = "*** End of NAG Library implementation details ***"
+_BANNER_LINES = 16
+
+_SHORT = r"-?\d\.\d[EDe][+-]\d\d"
+_LONG = r"-?\d\.\d{6}[EDe][+-]\d\d"
+_CELL = r"(?:-?\d*\.\d*(?:[EDe]?[+-]\d+)?|None)"
+_ROW_NAME = r"(?:[VLNC] \d+|\S+)"
+_WHOLE_LINE = re.compile(
+    "(?<![^ ])("
+    + "|".join(
+        [
+            re.escape(_BANNER_START),
+            re.escape(_BANNER_END),
+            r"\*\*\* [Ee]04\w+",
+            r"Parameters -{10}",
+            rf"Start point(?: {_LONG})+",
+            r"Workspace provided is \w+\( ?\d+\), \w+\( ?\d+\)\.",
+            r"Itn Step Ninf Sinf/Objective Norm \w+",
+            r"Maj Mnr Step (?:Merit Function|Objective) Norm Gz(?: Violtn)? Cond Hz",
+            rf"\d+ (?:\d+ )?{_SHORT} (?:\d+ )?{_LONG}(?: {_SHORT}){{1,3}}(?: [MICLR]{{1,5}}(?= |$))*",
+            r"Itn \d+ -- [^.]{1,80}\.",
+            r"Exit from \w+ problem after \d+ (?:major )?iterations[.,](?: \d+ minor iterations\.)?",
+            rf"(?:[LN] Con|\S+) (?:{'|'.join(map(re.escape, _TABLES))})",
+            rf"{_ROW_NAME} (?:[ADIN] )?(?:{'|'.join(map(re.escape, _STATES))})(?: {_CELL}){{5}}",
+            rf"[VLN] \d+ -?\d(?: {_CELL}){{2}}",
+            rf"Final (?:\w+ )?objective value = {_CELL}",
+        ]
+    )
+    + ")(?![^ ])"
+)
+
+
+def has_lost_blanks(text: str) -> bool:
+    """Say whether a text has neither an indented line nor two blanks in a row."""
+    return not re.search(r"^ |  ", text, re.MULTILINE)
+
+
+def _lines(text: str, flat: bool) -> Iterator[Line]:
+    """Yield the lines with any content. In flat text, restore the line breaks that we can infer."""
+    for number, whole in enumerate(text.split("\n"), 1):
+        pieces = _WHOLE_LINE.split(" ".join(whole.split())) if flat else [whole.expandtabs()]
+        for piece in pieces:
+            if fields := split_fields(piece):
+                yield Line(number, piece, fields)
+
+
+def _mark_optional_blocks(lines: list[Line]) -> None:
+    for index, line in enumerate(lines):
+        if line.words == _BANNER_START:
+            block = lines[index : index + _BANNER_LINES]
+            length = next((k + 1 for k, each in enumerate(block) if each.words == _BANNER_END), 0)
+            for each in block[:length]:
+                each.part = Part.BANNER
+        elif line.words.startswith("Start point") and len(line.reals) == len(line.fields) - 2:
+            line.part = Part.START_POINT
+        elif index and lines[index - 1].part is Part.START_POINT and len(line.reals) == len(line.fields):
+            line.part = Part.START_POINT
+
+
+def _mark_settings(lines: list[Line]) -> None:
+    """Mark the parameter blocks, which go on while there are labels with leaders and subheadings."""
+    inside = False
+    for line in lines:
+        words = line.words
+        inside = words.startswith("Parameters") or (inside and bool(_SETTING.search(words)))
+        if line.part is Part.TEXT and (inside or words.startswith("Workspace provided is")):
+            line.part = Part.SETTING
+
+
+def _mark_solution_row(line: Line, columns: list[str]) -> bool:
+    """Name a table row's cells, counting from the right because a row's name may be anything."""
+    fields = line.fields
+    if len(columns) > 2 and fields[-1].kind is Kind.INTEGER:
+        fields = fields[:-1]
+    if len(fields) < len(columns) + 2:
+        return False
+    state, *cells = fields[-len(columns) - 1 :]
+    if not (state.text in _STATES or state.text == "+" or state.kind is Kind.INTEGER):
+        return False
+    if not all(cell.kind is Kind.REAL or cell.text in (".", "None") or "*" in cell.text for cell in cells):
+        return False
+    for cell, column in zip(cells, columns, strict=True):
+        cell.column = column
+        if cell.text == ".":  # the table's way to write an exact zero
+            cell.kind = Kind.REAL
+    state.column = "State"
+    line.part, line.state = Part.SOLUTION, state
+    return True
+
+
+def _mark_iteration(line: Line, headings: list[Line]) -> bool:
+    """Name the reals of a log line after the latest heading with as many; else by position."""
+    reals = line.reals
+    if line.fields[0].kind is not Kind.INTEGER or sum(field.has_exponent for field in reals) < 2:
+        return False
+    line.part = Part.ITERATION
+    candidates = [list(_LOG_REAL_COLUMN.finditer(heading.text)) for heading in reversed(headings)]
+    for titles in candidates:
+        if len(titles) == len(reals):
+            for field, title in zip(reals, titles, strict=True):
+                field.column = title[0]
+            return True
+    for field in reals:
+        field.column = next((title[0] for title in candidates[0] if abs(title.end() - field.end) <= 2), "")
+    return True
+
+
+def _mark_solver_output(lines: list[Line]) -> None:
+    log_headings: list[Line] = []  # two, since minor iterations interrupt the major ones
+    table_columns: list[str] = []
+    solve = 0
+    for line in lines:
+        line.solve = solve
+        if line.part is not Part.TEXT or (table_columns and _mark_solution_row(line, table_columns)):
+            continue
+        words = line.words
+        table_columns = next((names.split("|") for end, names in _TABLES.items() if words.endswith(end)), [])
+        if table_columns:
+            line.part = Part.TABLE_HEADING
+        elif len(words) < 200 and _LOG_HEADING.match(words):
+            line.part = Part.LOG_REMARK
+            log_headings = [*[each for each in log_headings if each.words != words][-1:], line]
+        elif _LOG_REMARK.match(words):
+            line.part = Part.LOG_REMARK
+        elif _ITERATION_COUNT.match(words):
+            line.part = Part.ITERATION_COUNT
+        elif _END_OF_SOLVE.match(words):
+            log_headings, solve = [], solve + 1
+        elif log_headings:
+            _mark_iteration(line, log_headings)
+
+
+def parse_listing(text: str, flat: bool) -> list[Line]:
+    """Return a listing's lines, each assigned to its part and with its columns named."""
+    lines = list(_lines(text, flat))
+    _mark_optional_blocks(lines)
+    _mark_settings(lines)
+    _mark_solver_output(lines)
+    return lines

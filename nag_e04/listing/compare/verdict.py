@@ -1,0 +1,167 @@
+"""Compare the texts of two listings and reach a verdict."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import groupby, zip_longest
+
+from nag_e04.listing.compare.matching import judge, pair_lines
+from nag_e04.listing.compare.noise import allow_for_convergence, set_allowances
+from nag_e04.listing.compare.result import Cause, Comparison, Difference, Verdict
+from nag_e04.listing.compare.structure import PATH_PARTS, Line, Part, has_lost_blanks, parse_listing
+
+MAX_CHARACTERS = 20_000_000
+"""The size of a listing that is not identical to its partner."""
+
+_LEAST_LAYOUT = 3  # runs of blanks in one listing that show that the other has lost its own
+
+
+def _trimmed(text: str) -> str:
+    """Drop the blanks at the ends of lines and the blank lines at the end: nobody can see them."""
+    return "\n".join(line.rstrip(" \t") for line in text.split("\n")).rstrip("\n")
+
+
+def _has_columns(expected: str, actual: str) -> bool:
+    """Say whether the positions of fields can be compared."""
+    lost = [has_lost_blanks(text) for text in (expected, actual)]
+    if lost[0] == lost[1]:
+        return not lost[0]
+    runs = re.finditer(r"^ +|  +", actual if lost[0] else expected, re.MULTILINE)
+    return len(list(zip(range(_LEAST_LAYOUT), runs, strict=False))) < _LEAST_LAYOUT
+
+
+def _set_aside(expected: list[Line], actual: list[Line]) -> list[Difference]:
+    """Remove the blocks that only some dialects print from both lists, and report them."""
+    found = []
+    for part in (Part.BANNER, Part.START_POINT):
+        ours, theirs = ([line for line in lines if line.part is part] for lines in (expected, actual))
+        if part is Part.START_POINT and ours and theirs:
+            continue
+        for lines in (expected, actual):
+            lines[:] = [line for line in lines if line.part is not part]
+        if " ".join(line.words for line in ours) != " ".join(line.words for line in theirs):
+            pairs = pair_lines(ours, theirs)
+            found += [_whole(Cause.DIALECT, a, b) for a, b in pairs if not (a and b and a.words == b.words)]
+    return found
+
+
+def _whole(cause: Cause, expected: Line | None, actual: Line | None) -> Difference:
+    numbers = [line.number if line else None for line in (expected, actual)]
+    texts = [line.text.strip() if line else "" for line in (expected, actual)]
+    return Difference(cause, numbers[0], numbers[1], texts[0], texts[1])
+
+
+def _single_fields(lines: list[Line]) -> list[Line]:
+    """Make a line of each field, for a listing whose line breaks cannot be trusted."""
+    return [replace(line, fields=[field]) for line in lines for field in line.fields]
+
+
+def _differences(expected: list[Line], actual: list[Line], columns: bool) -> Iterator[Difference]:
+    if not columns:
+        expected, actual = _single_fields(expected), _single_fields(actual)
+
+    def lone_line(pair: tuple[Line | None, Line | None]) -> tuple[int | None, ...] | None:
+        return None if all(pair) else tuple(line.number if line else None for line in pair)
+
+    for numbers, pairs in groupby(pair_lines(expected, actual), key=lone_line):
+        if numbers is None:
+            for ours, theirs in pairs:
+                assert ours and theirs
+                yield from judge(ours, theirs, columns=columns)
+            continue
+        lone = [line for pair in pairs for line in pair if line]
+        text = " ".join(field.text for line in lone for field in line.fields) if len(lone) > 1 else ""
+        text = text or (lone[0].text.strip() if columns else lone[0].fields[0].text)
+        if numbers[0] is None:
+            yield Difference(Cause.EXTRA, None, numbers[1], "", text)
+        else:
+            yield Difference(Cause.MISSING, numbers[0], None, text, "")
+
+
+def _blank_lines(expected: list[Line], actual: list[Line]) -> Iterator[Difference]:
+    """Report where two listings with the same lines differ in the blank lines between them."""
+
+    def gaps(lines: list[Line]) -> list[int]:
+        return [
+            line.number - before - 1
+            for before, line in zip([0, *(each.number for each in lines)], lines, strict=False)
+        ]
+
+    for ours, theirs, *blanks in zip(expected, actual, gaps(expected), gaps(actual), strict=False):
+        if blanks[0] != blanks[1]:
+            texts = [f"after {count} blank line{'s' * (count != 1)}" for count in blanks]
+            yield Difference(Cause.BLANKS, ours.number, theirs.number, texts[0], texts[1])
+
+
+def _first_departure(expected: list[Line], actual: list[Line], part: Part) -> Line | None:
+    """Return the first line of a part whose content differs, if both listings have the part."""
+    ours, theirs = ([line for line in lines if line.part is part] for lines in (expected, actual))
+    if part is Part.ITERATION_COUNT:  # one sentence, however its lines are broken
+        same = " ".join(line.words for line in ours) == " ".join(line.words for line in theirs)
+        return ours[0] if ours and theirs and not same else None
+    for one, other in zip_longest(ours, theirs) if ours and theirs else ():
+        if one is None or other is None:
+            return one or other
+        if not all(each.cause.is_harmless for each in judge(one, other, columns=False)):
+            return one
+    return None
+
+
+def _other_path(expected: list[Line], actual: list[Line], columns: bool) -> tuple[bool, int | None]:
+    """Say whether the iterations differ and the results do not, and from which iteration on."""
+    departure = _first_departure(expected, actual, Part.ITERATION)
+    if not departure and not _first_departure(expected, actual, Part.ITERATION_COUNT):
+        return False, None
+    ours, theirs = (
+        [line for line in lines if line.part not in PATH_PARTS and line.part is not Part.SETTING]
+        for lines in (expected, actual)
+    )
+    if not any(line.is_result for line in ours):
+        return False, None
+    if any("major iterations" in line.words for line in expected):
+        allow_for_convergence(ours)
+    for line in ours + theirs:  # which free variables end up basic depends on the path
+        if line.state and line.state.text == "SBS":
+            line.state.text, line.state.start = "BS", line.state.start + 1
+    same = all(each.cause.is_harmless for each in _differences(ours, theirs, columns))
+    return same, int(departure.fields[0].text[:18]) if departure and same else None
+
+
+def _cut_to_length(expected: list[Line], actual: list[Line], columns: bool) -> None:
+    """Shorten `actual` to the opening part that `expected` holds."""
+    if not columns:
+        expected[:], actual[:] = _single_fields(expected), _single_fields(actual)
+    kept = matched = 0
+    for ours, theirs in pair_lines(expected, actual):
+        kept += theirs is not None
+        matched = kept if ours else matched
+    del actual[matched:]
+
+
+def compare_texts(expected_text: str, actual_text: str, *, opening_only: bool = False) -> Comparison:
+    """Compare two listings; with `opening_only`, `expected_text` stops before the end."""
+    texts = [_trimmed(text) for text in (expected_text, actual_text)]
+    if texts[0] == texts[1]:
+        return Comparison(Verdict.IDENTICAL)
+    if max(map(len, texts)) > MAX_CHARACTERS:
+        raise ValueError(f"the listings differ, and one is beyond the limit of {MAX_CHARACTERS} characters")
+    if texts[0].expandtabs() == texts[1].expandtabs():
+        return Comparison(Verdict.IDENTICAL)
+    columns = _has_columns(*texts)
+    expected, actual = (parse_listing(text, flat=not columns and has_lost_blanks(text)) for text in texts)
+    set_allowances(expected)
+    set_allowances(actual)
+    found = _set_aside(expected, actual)
+    has_optional_blocks = bool(found)
+    if opening_only:
+        _cut_to_length(expected, actual, columns)
+    found += _differences(expected, actual, columns)
+    if not all(each.cause.is_harmless for each in found):
+        same, iteration = _other_path(expected, actual, columns)
+        return Comparison(Verdict.OTHER_PATH if same else Verdict.DIFFERENT, tuple(found), iteration)
+    if not columns:
+        notes = ["blanks lost" if has_lost_blanks(text) else "" for text in texts]
+        found.append(Difference(Cause.BLANKS, None, None, notes[0], notes[1]))
+    elif not has_optional_blocks:
+        found += _blank_lines(expected, actual)
+    return Comparison(Verdict.IDENTICAL if opening_only and not found else Verdict.NOISE, tuple(found))
