@@ -7,6 +7,7 @@ import numpy as np
 
 import units
 from nag_e04.jit import IntVector, Matrix, Vector
+from units.table import connection
 
 NIN = 5
 MOST_ELEMENTS = 50_000_000
@@ -15,8 +16,7 @@ MOST_ELEMENTS = 50_000_000
 
 def fault(cause: str) -> units.UnitError:
     """An error that names the line of the deck last read."""
-    source, line = units.position(NIN)
-    return units.UnitError(f"{source}, line {line}: {cause}")
+    return connection(NIN).error(cause)
 
 
 def skip() -> None:

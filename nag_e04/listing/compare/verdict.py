@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby, zip_longest
+from typing import NamedTuple
 
 from nag_e04.listing.compare.matching import judge, pair_lines
 from nag_e04.listing.compare.noise import allow_for_convergence, set_allowances
@@ -127,15 +128,45 @@ def _other_path(expected: list[Line], actual: list[Line], columns: bool) -> tupl
     return same, int(departure.fields[0].text[:18]) if departure and same else None
 
 
-def _cut_to_length(expected: list[Line], actual: list[Line], columns: bool) -> None:
-    """Shorten `actual` to the opening part that `expected` holds."""
-    if not columns:
-        expected[:], actual[:] = _single_fields(expected), _single_fields(actual)
-    kept = matched = 0
-    for ours, theirs in pair_lines(expected, actual):
-        kept += theirs is not None
-        matched = kept if ours else matched
-    del actual[matched:]
+def _opening(expected: list[Line], actual: list[Line], columns: bool) -> list[Line]:
+    """Return as much of `actual` as `expected`, which stops early, has a counterpart for."""
+    pairs = pair_lines(expected, actual) if columns else pair_lines(*map(_single_fields, (expected, actual)))
+    passed = wanted = 0
+    for ours, theirs in pairs:
+        passed += len(theirs.fields) if theirs else 0
+        wanted = passed if ours else wanted
+    kept = []
+    for line in actual:
+        if wanted > 0:
+            kept.append(replace(line, fields=line.fields[:wanted]))
+        wanted -= len(line.fields)
+    return kept
+
+
+class _Listings(NamedTuple):
+    """Two parsed listings without their optional blocks, and how those differed."""
+
+    expected: list[Line]
+    actual: list[Line]
+    columns: bool
+    optional: list[Difference]
+
+
+def _parsed(texts: list[str], opening_only: bool) -> _Listings:
+    columns = _has_columns(*texts)
+    expected, actual = (parse_listing(text, flat=not columns and has_lost_blanks(text)) for text in texts)
+    set_allowances(expected)
+    set_allowances(actual)
+    optional = _set_aside(expected, actual)
+    return _Listings(
+        expected, _opening(expected, actual, columns) if opening_only else actual, columns, optional
+    )
+
+
+def lines_covered(expected_text: str, actual_text: str) -> int:
+    """Return the number of the last line of a listing that the opening `expected_text` reaches."""
+    opening = _parsed([_trimmed(expected_text), _trimmed(actual_text)], opening_only=True).actual
+    return opening[-1].number if opening else 0
 
 
 def compare_texts(expected_text: str, actual_text: str, *, opening_only: bool = False) -> Comparison:
@@ -147,21 +178,14 @@ def compare_texts(expected_text: str, actual_text: str, *, opening_only: bool = 
         raise ValueError(f"the listings differ, and one is beyond the limit of {MAX_CHARACTERS} characters")
     if texts[0].expandtabs() == texts[1].expandtabs():
         return Comparison(Verdict.IDENTICAL)
-    columns = _has_columns(*texts)
-    expected, actual = (parse_listing(text, flat=not columns and has_lost_blanks(text)) for text in texts)
-    set_allowances(expected)
-    set_allowances(actual)
-    found = _set_aside(expected, actual)
-    has_optional_blocks = bool(found)
-    if opening_only:
-        _cut_to_length(expected, actual, columns)
-    found += _differences(expected, actual, columns)
+    expected, actual, columns, optional = _parsed(texts, opening_only)
+    found = [*optional, *_differences(expected, actual, columns)]
     if not all(each.cause.is_harmless for each in found):
         same, iteration = _other_path(expected, actual, columns)
         return Comparison(Verdict.OTHER_PATH if same else Verdict.DIFFERENT, tuple(found), iteration)
     if not columns:
         notes = ["blanks lost" if has_lost_blanks(text) else "" for text in texts]
         found.append(Difference(Cause.BLANKS, None, None, notes[0], notes[1]))
-    elif not has_optional_blocks:
+    elif not optional:
         found += _blank_lines(expected, actual)
     return Comparison(Verdict.IDENTICAL if opening_only and not found else Verdict.NOISE, tuple(found))
