@@ -9,7 +9,7 @@ import numpy as np
 from nag_e04.mps.faults import Fault, Findings, Indices, Mask, Values
 from nag_e04.mps.fields import Cards, Field
 from nag_e04.mps.numbers import read_values
-from nag_e04.mps.problem import mirror_values
+from nag_e04.mps.problem import mirror_values, repeats
 from nag_e04.mps.rules import Rules
 from nag_e04.mps.sections import quoted
 from nag_e04.mps.words import Words, distinct, find
@@ -67,15 +67,6 @@ def look_up(wanted: Words, among: Words, lines: Indices, fault: Fault, findings:
         numbers < 0, lines, fault, lambda i: f"{what} {wanted.text(i)!r} is not in the {section} section"
     )
     return numbers
-
-
-def repeats(keys: Indices) -> Mask:
-    """Which keys have occurred before."""
-    repeated = np.zeros(len(keys), dtype=np.bool_)
-    if (np.diff(np.sort(keys)) == 0).any():
-        order = np.argsort(keys, kind="stable")
-        repeated[order[1:]] = np.diff(keys[order]) == 0
-    return repeated
 
 
 def read_rows(cards: Cards, rules: Rules, findings: Findings) -> Rows:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from nag_e04.mps.faults import Indices, Values
+from nag_e04.mps.faults import Indices, Mask, Values
 
 MOST_VARIABLES = 5_000_000  # rows and columns together
 INFINITE_BOUND = 1e20
@@ -187,7 +187,7 @@ def _is_well_formed(matrix: SparseMatrix) -> bool:
         and indptr[0] == 0
         and (np.diff(indptr) >= 0).all()
         and ((indices >= 0) & (indices < m)).all()
-        and np.diff(np.sort(matrix.columns() * m + indices)).all()
+        and not repeats(matrix.columns() * m + indices).any()
     )
 
 
@@ -210,3 +210,12 @@ def mirror_values(row: Indices, column: Indices, value: Values, n: int) -> Value
     order = np.argsort(key, kind="stable")
     mirror = order.take(np.searchsorted(key[order], mirror_key), mode="clip")
     return np.where(key[mirror] == mirror_key, value[mirror], 0.0)
+
+
+def repeats(keys: Indices) -> Mask:
+    """Which keys have occurred before."""
+    repeated = np.zeros(len(keys), dtype=np.bool_)
+    if (np.diff(np.sort(keys)) == 0).any():
+        order = np.argsort(keys, kind="stable")
+        repeated[order[1:]] = np.diff(keys[order]) == 0
+    return repeated
