@@ -53,6 +53,28 @@ class _Outline(NamedTuple):
     has_remarks: bool = True
 
 
+class _Attempt(NamedTuple):
+    """A reading of a file in one format."""
+
+    model: Model
+    fault: MpsFault | None
+    fixed: bool
+    misfit: int  # the first line that does not have the format's layout, or the end
+    by_position_only: bool
+
+    def progress(self) -> tuple[int, ...]:
+        """Orders readings by how well they suit the file, so that the right fault is reported."""
+        if self.fault is None:
+            return (1,)
+        fault_of_layout = self.fault.line == self.misfit
+        return 0, self.misfit, self.fault.line, self.fixed != fault_of_layout
+
+    def result(self) -> Model:
+        if self.fault is not None:
+            raise self.fault
+        return self.model
+
+
 def parse_strictly(records: list[str], rules: Rules) -> Model:
     """Read the lines of a standard MPSX file. Raises MpsFault for the first line at fault."""
     tokens = tokenize("".join(f"{record[: fields.SEQUENCE_COLUMN]}\n" for record in records), strict=True)
@@ -80,27 +102,26 @@ def parse(text: str, rules: Rules, fixed: bool | None) -> Model:
     findings = Findings()
     outline, rules = _read_outline(tokenize(text, strict=False), rules, findings)
     findings.raise_first()
-    models: list[Model] = []
-    faults: list[tuple[bool, int, MpsFault]] = []
-    for as_fixed in (True, False) if fixed is None else (fixed,):
-        attempt = Findings()
-        attempt.notes += findings.notes
-        cards = _cards(outline, as_fixed, rules, attempt)
-        fits = attempt.first is None
-        if fits or not as_fixed or fixed:
-            model = _read_sections(outline, cards, rules, attempt)
-            if attempt.first is None:
-                models.append(model)
-        if attempt.first is not None:
-            faults.append((fits, attempt.first.line, attempt.first))
-        if fits and not any(section.by_position_only for section in cards.values()):
-            break
-    if len(models) > 1:
+    if fixed is not None:
+        return _attempt(outline, fixed, rules, findings).result()
+    by_column = _attempt(outline, True, rules, findings)
+    if by_column.fault is None and not by_column.by_position_only:
+        return by_column.result()
+    by_count = _attempt(outline, False, rules, findings)
+    if by_column.fault is None and by_count.fault is None:
         cause = "the file has one meaning in fixed format and another in free: give format= (--format)"
         raise MpsFault(Fault.ILLEGAL_LINE, outline.layout("COLUMNS").heading, cause)
-    if not models:  # trust the format whose layout fits, then the one that got further, then the free one
-        raise max(reversed(faults), key=lambda fault: fault[:2])[2]
-    return models[0]
+    return max(by_column, by_count, key=_Attempt.progress).result()
+
+
+def _attempt(outline: _Outline, fixed: bool, rules: Rules, earlier: Findings) -> _Attempt:
+    findings = Findings()
+    findings.notes += earlier.notes
+    cards = _cards(outline, fixed, rules, findings)
+    misfit = findings.first.line if findings.first else outline.layout.end
+    model = _read_sections(outline, cards, rules, findings)
+    by_position_only = any(section.by_position_only for section in cards.values())
+    return _Attempt(model, findings.first, fixed, misfit, by_position_only)
 
 
 def _read_outline(tokens: Tokens, rules: Rules, findings: Findings) -> tuple[_Outline, Rules]:
@@ -122,7 +143,7 @@ def _read_outline(tokens: Tokens, rules: Rules, findings: Findings) -> tuple[_Ou
         layout.sections["HESSIAN"] = layout(quadratic[0])
     for keyword, fault in (("ROWS", Fault.NO_ROWS), ("COLUMNS", Fault.NO_COLUMNS)):
         if keyword not in layout.sections:
-            raise MpsFault(fault, layout.end, f"the file has no {keyword} section")
+            findings.add(fault, layout.end, f"the file has no {keyword} section")
     columns = layout("COLUMNS")
     layout.sections["COLUMNS"] = columns._replace(
         lines=_without_markers(tokens, columns.lines, rules, findings)
