@@ -1,0 +1,72 @@
+"""Cholesky factorization of a positive semidefinite matrix, with interchanges."""
+
+import math
+
+from nag_e04.jit import IntVector, Matrix, Vector, kernel
+from nag_e04.linalg.vectors import dot, fill, largest, swap
+from nag_e04.machine import EPS, ROOT_EPS
+
+INDEFINITE = -1
+
+
+@kernel
+def pivoted_cholesky(
+    a: Matrix, m: int, order: IntVector, tolerance: float, remaining: Vector, original: Vector
+) -> int:
+    """Overwrite the upper triangle of a[:m, :m] by R, largest remaining diagonal first.
+
+    Stops at a diagonal of R that is `tolerance` times the first or less, and returns the rank, or
+    INDEFINITE. Later rows are set to zero, and `order` is permuted with the columns. `remaining` and
+    `original` are scratch: the diagonal of the Schur complement, and of the matrix.
+    """
+    for j in range(m):
+        remaining[j] = original[j] = a[j, j]
+    least_pivot = tolerance * tolerance * largest(original[:m])
+    rank = 0
+    for k in range(m):
+        pivot, greatest = -1, least_pivot
+        for j in range(k, m):
+            # A diagonal that has cancelled down to its own rounding error is no pivot.
+            if remaining[j] > greatest and remaining[j] > 4 * (k + 1) * EPS * original[j]:
+                pivot, greatest = j, remaining[j]
+        if pivot < 0:
+            break
+        _interchange(a, m, k, pivot)
+        order[k], order[pivot] = order[pivot], order[k]
+        remaining[pivot] = remaining[k]
+        original[k], original[pivot] = original[pivot], original[k]
+        a[k, k] = math.sqrt(greatest)
+        for j in range(k + 1, m):
+            a[k, j] = (a[k, j] - dot(a[:k, k], a[:, j])) / a[k, k]
+            remaining[j] -= a[k, j] * a[k, j]
+        rank += 1
+    if not _is_semidefinite(a, m, rank, remaining, original):
+        return INDEFINITE
+    for j in range(rank, m):
+        fill(a[rank : j + 1, j], 0.0)
+    return rank
+
+
+@kernel
+def _interchange(a: Matrix, m: int, k: int, pivot: int) -> None:
+    """Exchange two rows and columns of a symmetric matrix held in its upper triangle, the diagonal aside."""
+    swap(a[:k, k], a[:k, pivot])
+    for j in range(k + 1, pivot):
+        a[k, j], a[j, pivot] = a[j, pivot], a[k, j]
+    for j in range(pivot + 1, m):
+        a[k, j], a[pivot, j] = a[pivot, j], a[k, j]
+
+
+@kernel
+def _is_semidefinite(a: Matrix, m: int, rank: int, remaining: Vector, original: Vector) -> bool:
+    """Whether the 1 by 1 and 2 by 2 minors of the Schur complement are non-negative but for rounding."""
+    noise = 100 * EPS * largest(original[:m])
+    for j in range(rank, m):
+        allowed = remaining[j] + ROOT_EPS * abs(original[j]) + noise
+        if not allowed >= 0.0:
+            return False
+        remaining[j] = math.sqrt(allowed)
+        for i in range(rank, j):
+            if abs(a[i, j] - dot(a[:rank, i], a[:, j])) > remaining[i] * remaining[j]:
+                return False
+    return True

@@ -1,0 +1,125 @@
+"""Keeping a trapezoidal R triangular when its columns change, by rotations of its rows.
+
+R has `rank` rows and zeros below its diagonal. Rotating rows leaves R'R as it is. Each function leaves
+its row rotations in `sweep` and returns their last index, so that a right-hand side can follow them.
+"""
+
+from nag_e04.jit import Matrix, Vector, kernel
+from nag_e04.linalg.rotations import (
+    GROUP,
+    Sweep,
+    clear_below,
+    rotate,
+    sweep_backward,
+    sweep_forward,
+    sweep_rows_backward,
+    sweep_rows_forward,
+)
+from nag_e04.linalg.vectors import copy, fill
+
+
+@kernel
+def clear_subdiagonal(r: Matrix, rank: int, first: int, last: int, sweep: Sweep) -> int:
+    """Remove the elements (k+1, k), first <= k < last, by a forward sweep.
+
+    x x x x        x x x x
+    * x x x   ->     x x x
+      * x x            x x
+    """
+    last = min(last, rank - 1)
+    if last <= first:
+        return first
+    n = r.shape[1]
+    for group in range(first, n, GROUP):
+        done = first
+        if group + GROUP <= n:
+            done = min(group, last)
+            sweep_rows_forward(r, group, first, done, sweep)
+        for j in range(group, min(group + GROUP, n)):
+            sweep_forward(r[:, j], done, min(j, last), sweep)
+            if j < last:
+                clear_below(r[:, j], j, sweep)
+    return last
+
+
+@kernel
+def _finish_backward(r: Matrix, first: int, last: int, sweep: Sweep) -> None:
+    """Apply the rotations of a backward sweep to the columns right of those that they were made from."""
+    n = r.shape[1]
+    for group in range(first + 1, n, GROUP):
+        shared = min(group, last) if group + GROUP <= n else first
+        for j in range(group, min(group + GROUP, n)):
+            sweep_backward(r[:, j], shared, min(j, last), sweep)
+        if shared > first:
+            sweep_rows_backward(r, group, first, shared, sweep)
+
+
+@kernel
+def follow_forward(r: Matrix, rank: int, first: int, last: int, sweep: Sweep) -> int:
+    """Apply a forward sweep to the columns of R, and a forward sweep to its rows to make it triangular."""
+    for k in range(first, last):
+        rows = min(k + 2, rank)
+        rotate(r[:rows, k], r[:rows, k + 1], sweep.cosines[k], sweep.sines[k])
+    return clear_subdiagonal(r, rank, first, last, sweep)
+
+
+@kernel
+def follow_backward(r: Matrix, rank: int, first: int, last: int, sweep: Sweep) -> int:
+    """Apply a backward sweep to the columns of R, and a backward sweep to its rows to make it triangular."""
+    for k in range(last - 1, first - 1, -1):
+        rows = min(k + 2, rank)
+        rotate(r[:rows, k], r[:rows, k + 1], sweep.cosines[k], sweep.sines[k])
+        if k + 1 < rank:
+            clear_below(r[:, k], k, sweep)
+    last = max(first, min(last, rank - 1))
+    if last > first:
+        _finish_backward(r, first, last, sweep)
+    return last
+
+
+@kernel
+def move_column_right(r: Matrix, rank: int, first: int, last: int, sweep: Sweep) -> int:
+    """Move column `first` to position `last`, and those between one place left. The sweep is forward."""
+    held = sweep.cosines[: min(first + 1, rank)]
+    copy(held, r[:, first])
+    for j in range(first, last):
+        copy(r[: min(j + 2, rank), j], r[:, j + 1])
+    fill(r[: min(last + 1, rank), last], 0.0)
+    copy(r[: len(held), last], held)
+    return clear_subdiagonal(r, rank, first, last, sweep)
+
+
+@kernel
+def move_column_left(r: Matrix, rank: int, first: int, last: int, sweep: Sweep) -> int:
+    """Move column `last` to position `first`, and those between one place right. The sweep is backward.
+
+    x x x x        x x x x
+    *   x x   ->     x x x
+    *     x            x x
+    """
+    held = sweep.cosines[: min(last + 1, rank)]
+    copy(held, r[:, last])
+    for j in range(last, first, -1):
+        copy(r[: min(j + 1, rank), j], r[:, j - 1])
+    copy(r[: len(held), first], held)
+    last = max(first, min(last, rank - 1))
+    for k in range(last - 1, first - 1, -1):
+        clear_below(r[:, first], k, sweep)
+    if last > first:
+        _finish_backward(r, first, last, sweep)
+    return last
+
+
+@kernel
+def add_outer_product(r: Matrix, u: Vector, v: Vector, sweep: Sweep) -> None:
+    """Replace a square R by the triangular factor of R + u v'. Destroys u."""
+    last = len(u) - 1
+    for k in range(last - 1, -1, -1):
+        clear_below(u, k, sweep)
+    # The sweep that took u to a multiple of the first unit vector takes R to Hessenberg form.
+    for k in range(last):
+        r[k, k], r[k + 1, k] = sweep.cosines[k] * r[k, k], sweep.sines[k] * r[k, k]
+    _finish_backward(r, 0, last, sweep)
+    for j in range(len(v)):
+        r[0, j] += u[0] * v[j]
+    clear_subdiagonal(r, len(u), 0, last, sweep)

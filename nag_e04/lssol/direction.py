@@ -1,0 +1,74 @@
+"""The search direction p = Z1 pz."""
+
+import math
+
+from nag_e04.jit import kernel
+from nag_e04.linalg.triangular import solve_upper, solve_upper_transposed
+from nag_e04.linalg.vectors import copy, dot, fill
+from nag_e04.lssol.state import Controls, Factors, Point, Problem, Progress, WorkingSet
+from nag_e04.lssol.transform import from_q_basis, multiply_rows
+
+
+@kernel
+def is_singular(working: WorkingSet, factors: Factors, controls: Controls, progress: Progress) -> bool:
+    """Whether the factor R1 of Z1'HZ1 is singular. Only its last diagonal can make it so."""
+    sizes = working.sizes
+    if sizes.moving == 0 or sizes.rank == len(working.order):
+        return False
+    last = sizes.moving - 1
+    return last >= sizes.rank or not abs(factors.r[last, last]) > controls.rank_tolerance * progress.r_size
+
+
+@kernel
+def newton_direction(working: WorkingSet, factors: Factors, point: Point) -> None:
+    """pz = R1^-1 (f - R1^-T Z1'c), the step to the minimum on the working set. It is left in `point.rates`."""
+    moving = working.sizes.moving
+    pz, change = point.rates[:moving], point.change
+    fill(change, 0.0)
+    if len(factors.linear) > 0:
+        copy(change[:moving], factors.linear)
+        solve_upper_transposed(factors.r, change[:moving])
+    for k in range(moving):
+        pz[k] = change[k] = factors.residual[k] - change[k]
+    solve_upper(factors.r, pz)
+
+
+@kernel
+def singular_direction(working: WorkingSet, factors: Factors, point: Point, infeasible: bool) -> float:
+    """A descent direction pz whose last element is 1 or -1. It is left in `point.rates`; returns its slope.
+
+    In the feasibility phase the other elements are zero. Otherwise they make R1 pz vanish, but for the
+    negligible last diagonal.
+    """
+    rank, last = working.sizes.rank, working.sizes.moving - 1
+    pz, change = point.rates[: last + 1], point.change
+    fill(pz, 0.0)
+    fill(change, 0.0)
+    pz[last] = 1.0
+    if rank > 0:
+        copy(change[: min(last + 1, rank)], factors.r[:, last])
+    if not infeasible:
+        for k in range(last):
+            pz[k], change[k] = -change[k], 0.0
+        solve_upper(factors.r, pz[:last])
+    slope = dot(pz, factors.gradient)
+    if slope > 0.0:
+        for k in range(last + 1):
+            pz[k] = -pz[k]
+        for k in range(min(last + 1, rank)):
+            change[k] = -change[k]
+    return -abs(slope)
+
+
+@kernel
+def step_to_minimum(point: Point, slope: float) -> float:
+    """Where the objective is least along a singular direction: infinity, or far away."""
+    curvature = dot(point.change, point.change)
+    return -slope / curvature if curvature > 0.0 else math.inf
+
+
+@kernel
+def expand_direction(problem: Problem, working: WorkingSet, factors: Factors, point: Point) -> None:
+    """Replace pz in `point.rates` by (p, C p)."""
+    from_q_basis(working, factors.q, point.rates[: working.sizes.moving], point.rates, point.scratch)
+    multiply_rows(problem.c, point.rates)

@@ -1,0 +1,104 @@
+"""Lagrange multipliers, and the choice of a constraint to delete."""
+
+from nag_e04.jit import kernel
+from nag_e04.linalg.vectors import dot, fill, norm
+from nag_e04.lssol.state import NONE, Factors, Point, Problem, Progress, State, WorkingSet
+from nag_e04.lssol.transform import solve_t_transposed
+from nag_e04.machine import EPS, ROOT_EPS
+
+_NEGLIGIBLE = EPS**0.8
+
+
+@kernel
+def compute_multipliers(problem: Problem, working: WorkingSet, factors: Factors, point: Point) -> None:
+    """Solve T' lambda_C = Y'g, then lambda_B = g_FX - C_FX' lambda_C. Other multipliers are zero."""
+    n, sizes = len(working.order), working.sizes
+    fill(point.multipliers, 0.0)
+    solve_t_transposed(working, factors.t, factors.gradient, point.scratch)
+    of_rows = point.multipliers[n:]
+    for i in range(sizes.active):
+        of_rows[working.rows[i]] = point.scratch[i]
+    for k in range(sizes.free, n):
+        j = working.order[k]
+        point.multipliers[j] = factors.gradient[k]
+        if sizes.active > 0:
+            point.multipliers[j] -= dot(of_rows, problem.c[:, j])
+
+
+@kernel
+def gradient_noise(working: WorkingSet, factors: Factors, progress: Progress) -> float:
+    """The size below which an element of Q'g, or a multiplier times its row's length, counts as zero."""
+    terms = progress.g_size
+    if progress.infeasibilities == 0:
+        terms += progress.r_size * progress.f_size
+    return max(_NEGLIGIBLE * norm(factors.gradient[: working.sizes.free]) + 8 * EPS * terms, progress.ignored)
+
+
+@kernel
+def note_deletion(factors: Factors, progress: Progress, size: float, noise: float) -> None:
+    """Raise the noise level if multipliers that are nearly zero keep changing sign.
+
+    In an ill-conditioned working set their errors exceed any estimate made beforehand.
+    """
+    if size > ROOT_EPS * norm(factors.gradient):
+        progress.marginal = 0
+        return
+    progress.marginal += 1
+    if progress.marginal > 20:
+        progress.ignored = 1.25 * noise
+
+
+@kernel
+def _member(working: WorkingSet, k: int) -> int:
+    """Constraint k of the working set, counting the rows first and then the bounds."""
+    sizes = working.sizes
+    if k < sizes.active:
+        return int(len(working.order) + working.rows[k])
+    return int(working.order[sizes.free + k - sizes.active])
+
+
+@kernel
+def least_multiplier(problem: Problem, working: WorkingSet, point: Point) -> tuple[int, float]:
+    """The inequality with the least multiplier, signed so that optimal is positive and scaled by its row."""
+    n = len(working.order)
+    choice, least = NONE, 0.0
+    for k in range(working.sizes.active + n - working.sizes.free):
+        j = _member(working, k)
+        state, signed = working.states[j], point.multipliers[j]
+        if state == State.EQUAL:
+            continue
+        if state == State.UPPER or (state == State.TEMPORARY and signed > 0.0):
+            signed = -signed
+        if j >= n:
+            signed *= problem.norms[j - n]
+        if choice == NONE or signed < least:
+            choice, least = j, signed
+    return choice, least
+
+
+@kernel
+def steepest_artificial(working: WorkingSet, factors: Factors) -> tuple[int, float]:
+    """The column of Z2 with the largest multiplier, which is its element of Z2'g, and the size of that."""
+    sizes = working.sizes
+    choice, greatest = NONE, 0.0
+    for k in range(sizes.moving, sizes.free - sizes.active):
+        if abs(factors.gradient[k]) > greatest:
+            choice, greatest = k, abs(factors.gradient[k])
+    return choice, greatest
+
+
+@kernel
+def worth_violating(problem: Problem, working: WorkingSet, point: Point, noise: float) -> tuple[int, float]:
+    """The constraint whose violation would lower the sum of infeasibilities fastest, and that rate.
+
+    A unit of violation costs 1 and saves the size of the multiplier.
+    """
+    n = len(working.order)
+    choice, greatest = NONE, noise
+    for k in range(working.sizes.active + n - working.sizes.free):
+        j = _member(working, k)
+        if working.states[j] != State.TEMPORARY:
+            gain = (abs(point.multipliers[j]) - 1.0 - 1e-11) * (1.0 if j < n else problem.norms[j - n])
+            if gain > greatest:
+                choice, greatest = j, gain
+    return choice, greatest

@@ -1,0 +1,127 @@
+"""How far to go along the search direction, and which constraint is met there."""
+
+import math
+from typing import NamedTuple
+
+from nag_e04.jit import inlined, kernel
+from nag_e04.lssol.state import NONE, Point, Problem, State, WorkingSet
+from nag_e04.machine import EPS
+
+_SMALLEST_PIVOT = EPS**0.75
+
+
+class Block(NamedTuple):
+    """The end of a step."""
+
+    step: float
+    constraint: int
+    state: int
+    pivot: float
+    """|a'p| / |a|: the larger, the further the constraint is from depending on the working set."""
+
+
+class Ray(NamedTuple):
+    """What a ratio test needs to know besides the arrays."""
+
+    length: float
+    """|p|."""
+    relaxing: bool
+    """Whether a violated constraint blocks as soon as it is satisfied."""
+
+
+@inlined
+def _pivot(problem: Problem, working: WorkingSet, point: Point, j: int, length: float) -> float:
+    """The pivot of constraint j, or zero if it is in the working set or its rate is rounding error."""
+    n, rate = len(working.order), abs(point.rates[j])
+    if working.states[j] > State.FREE or rate == 0.0:
+        return 0.0
+    if j < n and working.sizes.unit_q:
+        return float(rate)
+    size = 1.0 if j < n else problem.norms[j - n]
+    return float(rate / size) if rate > _SMALLEST_PIVOT * size * length else 0.0
+
+
+@inlined
+def _gap(problem: Problem, j: int, state: int, value: float, rising: bool, ray: Ray) -> tuple[float, int]:
+    """The distance to the bound that blocks constraint j, infinite if none does, and which bound it is."""
+    if state == (State.ABOVE if rising else State.BELOW):
+        return math.inf, State.FREE
+    at_upper = rising != (ray.relaxing and state != State.FREE)
+    bound = problem.upper[j] if at_upper else problem.lower[j]
+    return bound - value if rising else value - bound, State.UPPER if at_upper else State.LOWER
+
+
+@kernel
+def longest_step(problem: Problem, working: WorkingSet, point: Point, ray: Ray, sign: float) -> float:
+    """The first pass: the longest step along sign * p that violates nothing by more than its tolerance."""
+    longest = math.inf
+    for j in range(len(working.states)):
+        state, rate = working.states[j], sign * point.rates[j]
+        if state <= State.FREE:
+            gap = _gap(problem, j, state, point.values[j], rate > 0.0, ray)[0] + problem.tolerances[j]
+            if gap < longest * abs(rate) and _pivot(problem, working, point, j, ray.length) > 0.0:
+                longest = max(gap, 0.0) / abs(rate)
+    return longest
+
+
+@kernel
+def ratio_test(problem: Problem, working: WorkingSet, point: Point, ray: Ray, natural: float) -> Block:
+    """Of the constraints met within the longest step, the one with the largest pivot.
+
+    The step is the exact distance to it, and so is slightly negative if it is already slightly violated.
+    No constraint blocks if the `natural` step stays within the tolerances.
+    """
+    longest = longest_step(problem, working, point, ray, 1.0)
+    block = Block(natural, NONE, State.FREE, 0.0)
+    if longest >= natural:
+        return block
+    for j in range(len(working.states)):
+        rate = point.rates[j]
+        if working.states[j] <= State.FREE and rate != 0.0:
+            gap, state = _gap(problem, j, working.states[j], point.values[j], rate > 0.0, ray)
+            if gap <= longest * abs(rate) * (1.0 + 4 * EPS):
+                pivot = _pivot(problem, working, point, j, ray.length)
+                if pivot > block.pivot:
+                    block = Block(gap / abs(rate), j, state, pivot)
+    if block.step < 0.0:
+        step = max(block.step, -longest_step(problem, working, point, ray, -1.0))
+        return Block(step, block.constraint, block.state, block.pivot)
+    return block
+
+
+@kernel
+def last_violation_mended(problem: Problem, working: WorkingSet, point: Point, ray: Ray) -> Block:
+    """The step after which no more violated constraints become satisfied, and the last that does.
+
+    Among those that do so within a tolerance of the last, the largest pivot wins. Constraints that barely
+    change along p are passed over, since reaching them would carry x far away.
+    """
+    states = working.states
+    steepest = 0.0
+    for j in range(len(states)):
+        if states[j] == (State.BELOW if point.rates[j] > 0.0 else State.ABOVE):
+            steepest = max(steepest, _pivot(problem, working, point, j, ray.length))
+    block = Block(math.inf, NONE, State.FREE, 0.0)
+    shortest = 0.0
+    for choosing in (False, True):
+        for j in range(len(states)):
+            rate = point.rates[j]
+            if states[j] == (State.BELOW if rate > 0.0 else State.ABOVE):
+                pivot = _pivot(problem, working, point, j, ray.length)
+                if pivot > 1e-6 * steepest:
+                    step = ((problem.lower[j] if rate > 0.0 else problem.upper[j]) - point.values[j]) / rate
+                    if not choosing:
+                        shortest = max(shortest, step - problem.tolerances[j] / abs(rate))
+                    elif step >= shortest and pivot > block.pivot:
+                        block = Block(step, j, State.LOWER if rate > 0.0 else State.UPPER, pivot)
+    return block
+
+
+@kernel
+def feasibility_step(problem: Problem, working: WorkingSet, point: Point, ray: Ray) -> Block:
+    """In the feasibility phase, pass violated constraints until a satisfied one blocks or none is left."""
+    block = ratio_test(problem, working, point, ray, math.inf)
+    if ray.relaxing:
+        return block
+    mended = last_violation_mended(problem, working, point, ray)
+    return mended if mended.step <= block.step else block
