@@ -26,3 +26,10 @@ def observing(observer: Observer) -> Iterator[None]:
         yield
     finally:
         _current.reset(token)
+
+
+def joined(first: Observer | None, second: Observer | None) -> Observer | None:
+    """An observer that serves both, or whichever there is."""
+    if first is None or second is None:
+        return first or second
+    return lambda record: (first(record), second(record))

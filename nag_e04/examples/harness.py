@@ -112,9 +112,8 @@ def run_example(
     if data is None:
         data = reference_folder() / (example.deck(chosen) if callable(example.deck) else example.deck)
     start_afresh()
-    with units.scope(), dialects.use_dialect(chosen), faults.collecting() as noted:
-        if data != "-":
-            units.open_unit(NIN, data, "r")
+    with units.scope(strict=True), dialects.use_dialect(chosen), faults.collecting() as noted:
+        units.open_unit(NIN, "/dev/stdin" if data == "-" else data, "r")
         units.attach(NOUT, output or sys.stdout)
         try:
             failed = example.program(Run(name, chosen, options, example.options)) != 0

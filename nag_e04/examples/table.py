@@ -1,12 +1,23 @@
-"""The table that the example programs of the dense A routines print for themselves."""
+"""What the example programs of the dense A routines share: their arrays, and the table that they print."""
 
 from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
 
 import units
 from nag_e04.examples.harness import NOUT, Run
 from nag_e04.jit import IntVector, Matrix, Vector
+from nag_e04.routines.e04wbf import e04wbf
 
 SECTIONS = (("Varbl", "V"), ("L Con", "L"), ("N Con", "N"))
+
+
+def communication_arrays(routine: str) -> tuple[Any, IntVector, Vector]:
+    """LWSAV, IWSAV and RWSAV, initialised for a dense A routine."""
+    lwsav, iwsav, rwsav = np.zeros(120, bool), np.zeros(610, np.int64), np.zeros(475)
+    e04wbf(routine, [""], 1, lwsav, 120, iwsav, 610, rwsav, 475, 0)
+    return lwsav, iwsav, rwsav
 
 
 def row_values(matrix: Matrix, rows: int, x: Vector) -> Vector:

@@ -28,6 +28,8 @@ class Keyword(NamedTuple):
     """What follows the keyword: a number, one of some phrases (written like keywords), or nothing."""
     implies: int | None = None
     """The value when nothing follows."""
+    also: str | None = None
+    """A second option that gets the same value."""
 
 
 class Setting(NamedTuple):
@@ -35,6 +37,7 @@ class Setting(NamedTuple):
 
     option: str
     value: int | float
+    also: str | None = None
 
 
 DEFAULTS, LIST = "defaults", "list"
@@ -83,7 +86,7 @@ class KeywordTable:
                 rest = words[length:]
                 if found[0].takes in (int, float) and len(rest) > 1 and rest[0].isalpha():
                     break  # a misspelt qualifier, rather than a bad value
-                return Setting(found[0].option, _value(found[0], rest))
+                return Setting(found[0].option, _value(found[0], rest), found[0].also)
         raise self._unrecognised(words, [])
 
     def _spelt(self, words: list[str]) -> list[Keyword]:

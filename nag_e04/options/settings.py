@@ -45,7 +45,7 @@ class Settings:
         elif setting.option == LIST:
             self.listing = bool(setting.value)
         else:
-            self.values[setting.option] = setting.value
+            self.values[setting.option] = self.values[setting.also or setting.option] = setting.value
 
     def get(self, option: str, default: Number, valid: Callable[[Number], bool] | None = None) -> Number:
         """The value of an option, or its default if it is not set or out of range."""

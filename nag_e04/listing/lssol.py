@@ -1,0 +1,137 @@
+"""What E04NCF prints."""
+
+from nag_e04.jit import Vector
+from nag_e04.listing.printer import Printer
+from nag_e04.listing.solution import STATE_NAMES, Solution, print_solution
+from nag_e04.lssol.records import Iteration
+from nag_e04.lssol.state import Exit, State
+from nag_e04.machine import EPS
+from nag_e04.options.lssol import Parameters, ProblemType
+
+_SUMMARY_HEADING = " Itn     Step Ninf Sinf/Objective  Norm Gz"
+_SUMMARY = "(I4,1P,D9.1,I5,D15.6,D9.1)"
+_LONG_HEADING = "  Itn  Jdel   Jadd      Step Ninf  Sinf/Objective  Bnd  Lin  Art   Zr  Norm Gz  Norm Gf   Cond T  Cond Rz"
+_LONG = "(I5,2(I6,A1),1P,D9.1,I5,D16.8,4I5,4D9.1)"
+_LETTERS = {State.LOWER: "L", State.UPPER: "U", State.EQUAL: "E", State.TEMPORARY: "F"}
+
+_VERDICTS = {
+    Exit.OPTIMAL: "Optimal {} solution.",
+    Exit.WEAK: "Weak {} solution.",
+    Exit.UNBOUNDED: "{} solution is unbounded.",
+    Exit.INFEASIBLE: "No feasible point for the linear constraints.",
+    Exit.ITERATION_LIMIT: "Too many iterations.",
+    Exit.CYCLING: "Too many iterations without changing X.",
+    Exit.INDEFINITE: "The Hessian is not positive semidefinite.",
+    Exit.OVERFLOW: "The objective overflowed; the problem is badly scaled.",
+}
+
+
+def verdict(problem: ProblemType, status: Exit) -> str:
+    """The sentence that tells how a solve ended."""
+    if problem == ProblemType.FP and status == Exit.OPTIMAL:
+        return "Feasible point found."
+    return _VERDICTS[status].format(problem.kind)
+
+
+class IterationLog:
+    """Prints each record as the print level asks, on the advisory unit and the monitoring file."""
+
+    def __init__(self, out: Printer, level: int, monitoring_file: int) -> None:
+        self.level = level
+        self.summary = out if level >= 5 and monitoring_file != out.unit else None
+        self.monitor = Printer(monitoring_file) if level >= 5 and monitoring_file >= 0 else None
+
+    def __call__(self, record: Iteration) -> None:
+        if self.summary:
+            if record.iteration == 0:
+                self.summary.text("", "", _SUMMARY_HEADING)
+            values = record.iteration, record.step, record.infeasibilities, record.objective, record.norm_gz
+            self.summary.write(_SUMMARY, *values)
+        if self.monitor:
+            self._long_line(self.monitor, record)
+            if self.level >= 20:
+                _print_point(self.monitor, record)
+            if self.level >= 30:
+                print_diagonal(self.monitor, "Diagonals of the working set factor T", record.t_diagonal)
+                print_diagonal(self.monitor, "Diagonals of the triangle R", record.r_diagonal)
+
+    def _long_line(self, out: Printer, record: Iteration) -> None:
+        if record.iteration == 0 or self.level >= 20:
+            out.text("", "", _LONG_HEADING if record.rank else _LONG_HEADING.removesuffix("Cond Rz"))
+        deleted, added = (0, " "), (0, " ")
+        if record.deleted is not None:
+            deleted = record.deleted + 1, _LETTERS[record.deleted_state]
+        elif record.released is not None:
+            deleted = record.released + 1, "A"
+        if record.added is not None:
+            added = record.added + 1, _LETTERS.get(State(record.states[record.added]), " ")
+        progress = record.step, record.infeasibilities, record.objective
+        sizes = record.bounds, record.rows, record.artificial, record.moving
+        norms = [record.norm_gz, record.norm_gf, record.cond_t] + [record.cond_r] * (record.rank > 0)
+        out.write(_LONG, record.iteration, *deleted, *added, *progress, *sizes, *norms)
+
+
+def _print_point(out: Printer, record: Iteration) -> None:
+    out.text("", " Constraint  State           Value      Multiplier")
+    for j, value in enumerate([*record.x, *record.row_values]):
+        state = STATE_NAMES[int(record.states[j])]
+        out.write("(I11,5X,A2,1P,2D16.6)", j + 1, state, value, record.multipliers[j])
+
+
+def print_diagonal(out: Printer, title: str, diagonal: Vector) -> None:
+    """The diagonal of a factor, if it has one."""
+    if len(diagonal):
+        out.text("", f" {title}")
+        out.write("(1P,5D15.6)", *diagonal)
+
+
+class Listing:
+    """The output of one call, in the order of its parts. Print level 0 prints nothing."""
+
+    def __init__(self, routine: str, parameters: Parameters) -> None:
+        self.routine = routine
+        self.parameters = parameters
+        self.out = Printer()
+        self.log = IterationLog(self.out, parameters.print_level, parameters.monitoring_file)
+
+    def opening(self, m: int, n: int, nclin: int) -> None:
+        """The banner and the parameter block."""
+        out, given, controls = self.out, self.parameters, self.parameters.controls
+        out.banner(self.routine)
+        out.heading("Parameters")
+        out.text("")
+        out.parameters(
+            ("Problem type", given.problem_type.name), ("Hessian", "YES" if given.hessian else "NO")
+        )
+        out.text("")
+        out.parameters(("Linear constraints", nclin), ("Feasibility tolerance", given.feasibility_tolerance))
+        out.parameters(("Variables", n), ("Crash tolerance", controls.crash_tolerance))
+        out.parameters(("Objective matrix rows", m), ("Rank tolerance", controls.rank_tolerance))
+        out.text("")
+        start = "WARM start" if controls.warm else "COLD start"
+        out.parameters(("Infinite bound size", given.infinite_bound), (start, None))
+        out.parameters(("Infinite step size", controls.infinite_step), ("EPS (machine precision)", EPS))
+        out.text("")
+        out.parameters(
+            ("Print level", given.print_level), ("Feasibility phase itns", controls.feasibility_limit)
+        )
+        out.parameters(
+            ("Monitoring file", given.monitoring_file), ("Optimality  phase itns", controls.optimality_limit)
+        )
+
+    def rank(self, rank: int) -> None:
+        """The estimated rank of A."""
+        self.out.write("(/' Rank of the objective function data matrix = ',I5)", rank)
+
+    def closing(self, status: Exit, iterations: int, objective: float, solution: Solution) -> None:
+        """The iteration count, the final table, the verdict and the objective."""
+        out, problem, level = self.out, self.parameters.problem_type, self.parameters.print_level
+        out.write("(/' Exit from ',A2,' problem after ',I5,' iterations.')", problem.kind, iterations)
+        if level < 5 or level >= 10:
+            print_solution(out, solution)
+        out.exit_line(self.routine, verdict(problem, status))
+        if (solution.istate < 0).any():
+            label = "Minimum" if status == Exit.INFEASIBLE else "Final"
+            out.write("(/1X,A,' sum of infeasibilities =',G16.7)", label, objective)
+        elif problem != ProblemType.FP:
+            out.write("(/' Final ',A2,' objective value =',G16.7)", problem.kind, objective)

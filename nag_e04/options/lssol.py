@@ -1,0 +1,116 @@
+"""The optional parameters of E04NCF."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+from nag_e04.lssol.state import Controls, Form
+from nag_e04.lssol.workspace import Shape
+from nag_e04.machine import EPS, ROOT_EPS
+from nag_e04.options.keywords import Keyword, KeywordTable
+from nag_e04.options.settings import Settings
+
+
+class ProblemType(IntEnum):
+    """The forms of the objective."""
+
+    FP = 0
+    LP = 1
+    QP1 = 2
+    QP2 = 3
+    QP3 = 4
+    QP4 = 5
+    LS1 = 6
+    LS2 = 7
+    LS3 = 8
+    LS4 = 9
+
+    @property
+    def kind(self) -> str:
+        """FP, LP, QP or LS."""
+        return self.name[:2]
+
+    @property
+    def has_linear_term(self) -> bool:
+        """Whether CVEC is used."""
+        return self % 2 == 1
+
+    @property
+    def form(self) -> Form:
+        """What A holds."""
+        return _FORMS[self // 2]
+
+    def shape(self, n: int, nclin: int) -> Shape:
+        """The shape of a problem of this type."""
+        return Shape(n, nclin, self > ProblemType.LP, self.has_linear_term)
+
+
+_FORMS = (Form.ABSENT, Form.HESSIAN, Form.TRAPEZOID, Form.MATRIX, Form.TRAPEZOID)
+_TYPES = {problem.name: problem for problem in ProblemType} | {
+    "LEast squares": ProblemType.LS1,
+    "LS": ProblemType.LS1,
+    "LSQ": ProblemType.LS1,
+    "Quadratic programming": ProblemType.QP2,
+    "QP": ProblemType.QP2,
+    "LInear programming": ProblemType.LP,
+}
+
+KEYWORDS = KeywordTable(
+    Keyword("COLd start", "warm", implies=0),
+    Keyword("Warm start", "warm", implies=1),
+    Keyword("CRash tolerance", "crash_tolerance", float),
+    Keyword("FEasibility Phase iterations limit", "feasibility_limit", int),
+    Keyword("FEasibility tolerance", "feasibility_tolerance", float),
+    Keyword("Hessian", "hessian", {"Yes": 1, "No": 0}, implies=1),
+    Keyword("INfinite Bound size", "infinite_bound", float),
+    Keyword("INfinite Step size", "infinite_step", float),
+    Keyword("Optimality phase iterations limit", "optimality_limit", int),
+    Keyword("ITERations limit", "optimality_limit", int),
+    Keyword("ITERS", "optimality_limit", int),
+    Keyword("ITNS", "optimality_limit", int),
+    Keyword("MOnitoring file", "monitoring_file", int),
+    Keyword("PRINT level", "print_level", int),
+    Keyword("PROblem type", "problem_type", _TYPES),
+    Keyword("Rank tolerance", "rank_tolerance", float),
+)
+
+
+class Parameters(NamedTuple):
+    """The options of one call, with defaults filled in."""
+
+    problem_type: ProblemType
+    controls: Controls
+    feasibility_tolerance: float
+    infinite_bound: float
+    hessian: bool
+    print_level: int
+    monitoring_file: int
+
+
+def resolve(settings: Settings, n: int, nclin: int, print_level: int, limit: int = 0) -> Parameters:
+    """Apply the defaults, which also replace values out of range. `print_level` and `limit` are defaults."""
+    get = settings.get
+    problem = ProblemType(get("problem_type", int(ProblemType.LS1), lambda t: 0 <= t < len(ProblemType)))
+    limit = limit or max(50, 5 * (n + nclin))
+    infinite_bound = get("infinite_bound", 1e20, lambda r: r > 0)
+    least_squares = problem in (ProblemType.QP1, ProblemType.LS1, ProblemType.LS3)
+    controls = Controls(
+        feasibility_limit=get("feasibility_limit", limit, lambda i: i >= 0),
+        optimality_limit=get("optimality_limit", limit, lambda i: i >= 0),
+        infinite_step=get("infinite_step", max(infinite_bound, 1e20), lambda r: r > 0),
+        rank_tolerance=get(
+            "rank_tolerance", 100 * EPS if least_squares else 10 * ROOT_EPS, lambda r: 0 < r < 1
+        ),
+        crash_tolerance=get("crash_tolerance", 0.01, lambda r: 0 <= r <= 1),
+        warm=bool(get("warm", 0)),
+        simplex=problem.shape(n, nclin).simplex,
+        feasible_point=problem == ProblemType.FP,
+    )
+    return Parameters(
+        problem,
+        controls,
+        get("feasibility_tolerance", ROOT_EPS, lambda r: r >= EPS),
+        infinite_bound,
+        bool(get("hessian", 0)),
+        get("print_level", print_level, lambda i: i >= 0),
+        get("monitoring_file", -1),
+    )

@@ -1,0 +1,213 @@
+"""E04NCF and E04NCA: linearly constrained least squares, and convex quadratic and linear programs."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nag_e04 import observers
+from nag_e04.jit import IntVector, Vector
+from nag_e04.listing.lssol import Listing, verdict
+from nag_e04.listing.solution import Solution
+from nag_e04.lssol import driver
+from nag_e04.lssol.state import Exit, Form, Solver, State
+from nag_e04.lssol.workspace import Storage, assemble
+from nag_e04.options.lssol import Parameters, ProblemType, resolve
+from nag_e04.routines import arguments
+from nag_e04.routines.arguments import Arrays, integer, require, require_finite
+from nag_e04.routines.e04ndf import OPTIONS
+from nag_e04.routines.ifail import InvalidInput, fail, refuse
+from nag_e04.routines.option_routines import Saved
+
+_INVALID_INPUT = 6
+
+
+class E04ncfResult(NamedTuple):
+    """The output scalars of E04NCF."""
+
+    iter: int
+    obj: float
+    ifail: int
+
+
+class _Dimensions(NamedTuple):
+    m: int
+    n: int
+    nclin: int
+    ldc: int
+    lda: int
+    liwork: int
+    lwork: int
+
+
+class _Given(NamedTuple):
+    """The array arguments, not yet checked."""
+
+    c: Any
+    bl: Any
+    bu: Any
+    cvec: Any
+    istate: Any
+    kx: Any
+    x: Any
+    a: Any
+    b: Any
+    clamda: Any
+    iwork: Any
+    work: Any
+
+
+# fmt: off
+def e04ncf(
+    m: int, n: int, nclin: int, ldc: int, lda: int, c: Any, bl: Any, bu: Any, cvec: Any, istate: Any, kx: Any,
+    x: Any, a: Any, b: Any, clamda: Any, iwork: Any, liwork: int, work: Any, lwork: int, ifail: int,
+) -> E04ncfResult:
+    """Minimise cvec'x + |b - A x|^2 / 2, or another Problem Type, subject to bl <= (x, C x) <= bu.
+
+    In: c (nclin by n), bl and bu (n + nclin), cvec (n).
+    In and out: x (n), istate (n + nclin), kx (n), a (m by n, becomes R), b (m, becomes the residual).
+    Out: clamda (n + nclin). Workspace: iwork, work.
+
+    IFAIL: 1 weak minimum, 2 unbounded, 3 infeasible, 4 iteration limit, 5 cycling, 6 invalid input,
+    7 indefinite Hessian.
+    """
+    given = _Given(c, bl, bu, cvec, istate, kx, x, a, b, clamda, iwork, work)
+    return _call("E04NCF", (m, n, nclin, ldc, lda, liwork, lwork), given, None, ifail)
+
+
+def e04nca(
+    m: int, n: int, nclin: int, ldc: int, lda: int, c: Any, bl: Any, bu: Any, cvec: Any, istate: Any, kx: Any,
+    x: Any, a: Any, b: Any, clamda: Any, iwork: Any, liwork: int, work: Any, lwork: int,
+    lwsav: Any, iwsav: Any, rwsav: Any, ifail: int,
+) -> E04ncfResult:
+    """`e04ncf`, safe in threads: its options are in arrays from `e04wbf`, and it is silent by default."""
+    given = _Given(c, bl, bu, cvec, istate, kx, x, a, b, clamda, iwork, work)
+    return _call("E04NCA", (m, n, nclin, ldc, lda, liwork, lwork), given, (lwsav, iwsav, rwsav), ifail)
+# fmt: on
+
+
+def _call(
+    routine: str, scalars: tuple[int, ...], given: _Given, saved: Saved | None, ifail: int
+) -> E04ncfResult:
+    ifail = arguments.ifail_on_entry(ifail)
+    size = _Dimensions(*map(integer, _Dimensions._fields, scalars))
+    listing = None
+    with Arrays() as arrays:
+        try:
+            parameters = resolve(OPTIONS.for_solver(saved), size.n, size.nclin, 0 if saved else 10)
+            if parameters.problem_type.form == Form.ABSENT:
+                size = size._replace(m=0)
+            if parameters.print_level > 0:
+                listing = Listing(routine, parameters)
+                listing.opening(size.m, size.n, size.nclin)
+            _check_dimensions(size, parameters.problem_type, listing)
+            call = _convert(arrays, size, given, parameters)
+        except InvalidInput as error:
+            if listing:
+                listing.out.exit_line(routine, "An input parameter is invalid.")
+            return E04ncfResult(0, 0.0, refuse(routine, ifail, _INVALID_INPUT, error))
+        status = _solve(call, parameters, listing)
+    progress = call.solver.progress
+    code = Exit.UNBOUNDED if status == Exit.OVERFLOW else status
+    reason = [verdict(parameters.problem_type, status)]
+    return E04ncfResult(progress.iteration, progress.objective, fail(routine, ifail, code, reason))
+
+
+def _check_dimensions(size: _Dimensions, problem: ProblemType, listing: Listing | None) -> None:
+    require(size.m > 0 or problem.form == Form.ABSENT, "M", size.m, "M > 0")
+    require(size.n > 0, "N", size.n, "N > 0")
+    require(size.nclin >= 0, "NCLIN", size.nclin, "NCLIN >= 0")
+    lwork = problem.shape(size.n, size.nclin).lwork
+    if listing:
+        listing.out.workspace((size.liwork, size.lwork), (size.n, lwork))
+    require(size.ldc >= max(1, size.nclin), "LDC", size.ldc, "LDC >= max(1,NCLIN)")
+    require(size.lda >= max(1, size.m), "LDA", size.lda, "LDA >= max(1,M)")
+    if size.liwork < size.n or size.lwork < lwork:
+        raise InvalidInput(
+            f"On entry, LIWORK = {size.liwork} and LWORK = {size.lwork}.",
+            f"Constraint: LIWORK >= {size.n} and LWORK >= {lwork}.",
+        )
+
+
+class _Call(NamedTuple):
+    """The solver over the caller's arrays, and the arrays that it does not hold itself."""
+
+    solver: Solver
+    x: Vector
+    b: Vector
+
+
+def _convert(arrays: Arrays, size: _Dimensions, given: _Given, parameters: Parameters) -> _Call:
+    """Check every array, and only then change any."""
+    problem, n, total = parameters.problem_type, size.n, size.n + size.nclin
+    shape, least_squares = problem.shape(n, size.nclin), problem.kind == "LS"
+    m = size.m if least_squares else min(size.m, n)
+    c = arrays.matrix("c", given.c, size.nclin, n, size.ldc)
+    bl, bu = arrays.vector("bl", given.bl, total), arrays.vector("bu", given.bu, total)
+    cvec = arrays.vector("cvec", given.cvec, n * shape.linear)
+    istate = arrays.integers("istate", given.istate, total, "inout")
+    kx = arrays.integers("kx", given.kx, n, "inout")
+    x = arrays.vector("x", given.x, n, "inout")
+    a = arrays.matrix("a", given.a, m, n, size.lda, "inout")
+    b = arrays.vector("b", given.b, m * least_squares, "inout")
+    clamda = arrays.vector("clamda", given.clamda, total, "out")
+    iwork = arrays.integers("iwork", given.iwork, size.liwork, "out")
+    work = arrays.vector("work", given.work, size.lwork, "out")
+    require_finite("c", c)
+    arguments.require_bounds(bl, bu, (n, size.nclin), parameters.infinite_bound)
+    require_finite("cvec", cvec)
+    if parameters.controls.warm:
+        arguments.require_range("istate", istate, State.BELOW, State.TEMPORARY)
+    order = _column_order(kx) if problem.form == Form.TRAPEZOID else np.arange(n)
+    require_finite("x", x)
+    if not np.isfinite(a).all():  # elements that are not referenced may hold anything
+        referenced = a[:, :m] if problem.form == Form.HESSIAN else a
+        require_finite("a", a if problem.form == Form.MATRIX else np.triu(referenced))
+    require_finite("b", b)
+
+    kx[:] = order
+    controls, infinite = parameters.controls, parameters.infinite_bound
+    if controls.optimality_limit == 0:
+        controls = controls._replace(feasibility_limit=0)
+    bounds = np.where(bl > -infinite, bl, -np.inf), np.where(bu < infinite, bu, np.inf)
+    tolerances = np.full(total, parameters.feasibility_tolerance)
+    storage = Storage(work, iwork[:n], istate, kx, a, clamda)
+    return _Call(assemble(shape, storage, c, bounds, cvec, tolerances, controls), x, b)
+
+
+def _column_order(kx: IntVector) -> IntVector:
+    arguments.require_range("kx", kx, 1, len(kx))
+    counts = np.bincount(kx)
+    require(counts.max() == 1, "a repeated element of KX", counts.argmax(), "KX(i) /= KX(j) if i /= j")
+    return kx - 1
+
+
+def _solve(call: _Call, parameters: Parameters, listing: Listing | None) -> Exit:
+    solver, x, b = call
+    problem, working, factors, point, _, progress = solver
+    n, kind = len(x), parameters.problem_type
+    point.values[:n] = x
+    try:
+        if not driver.factorize(solver, kind.form, b):
+            if listing:
+                listing.out.exit_line(listing.routine, verdict(kind, Exit.INDEFINITE))
+            return Exit.INDEFINITE
+        if listing and kind.form != Form.ABSENT:
+            listing.rank(working.sizes.rank)
+        log = listing.log if listing and parameters.print_level >= 5 else None
+        status = driver.solve(solver, observers.joined(log, observers.current()))
+        if parameters.hessian:
+            driver.restore_hessian(solver)
+    finally:
+        x[:] = point.values[:n]
+        working.order[:] += 1
+    if len(b):
+        b[: working.sizes.rank] = factors.residual[: working.sizes.rank]
+    if solver.controls.simplex and status <= Exit.WEAK:
+        point.multipliers[working.states == State.TEMPORARY] = 0.0
+    if listing:
+        sizes, bounds = (n, len(problem.norms)), (problem.lower, problem.upper)
+        table = Solution(
+            sizes, working.states, point.values, *bounds, point.multipliers, problem.tolerances, np.inf
+        )
+        listing.closing(status, progress.iteration, progress.objective, table)
+    return status
