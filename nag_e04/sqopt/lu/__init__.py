@@ -1,0 +1,1 @@
+"""Sparse LU factors of the basis: Markowitz factorization, solves and Forrest-Tomlin updates."""

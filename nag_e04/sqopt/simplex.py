@@ -1,0 +1,120 @@
+"""The classical primal simplex method: phase 1 of every problem, and phase 2 of a linear program."""
+
+import math
+
+from nag_e04.jit import Vector, entry, kernel
+from nag_e04.linalg.vectors import dot
+from nag_e04.sqopt.basis import (
+    compute_multipliers,
+    measure_violations,
+    set_edge,
+    solve_multipliers,
+    take_step,
+)
+from nag_e04.sqopt.expand import largest_rate, make_nonbasic, ratio_test
+from nag_e04.sqopt.lu.solves import solve_column, solve_row
+from nag_e04.sqopt.lu.storage import Factors
+from nag_e04.sqopt.lu.update import replace_column
+from nag_e04.sqopt.model import (
+    Basis,
+    Controls,
+    Direction,
+    Model,
+    Outcome,
+    Progress,
+    Vectors,
+    begin_iteration,
+    phase_outcome,
+)
+from nag_e04.sqopt.pricing import partial_price
+from nag_e04.sqopt.problem import State
+
+
+@entry
+def simplex_iterations(
+    model: Model,
+    gradient: Vector,
+    basis: Basis,
+    lu: Factors,
+    vectors: Vectors,
+    direction: Direction,
+    controls: Controls,
+    progress: Progress,
+) -> int:
+    """Iterate until the driver is needed. `gradient` is the cost in phase 2, and zero in phase 1."""
+    while True:  # ends at the latest when `itn` reaches `pause_at`
+        evaluate(model, basis, lu, vectors, controls, progress)
+        outcome = phase_outcome(progress)
+        if outcome != Outcome.CONTINUE:
+            return outcome
+
+        tolerance = controls.optimality * progress.pi_norm
+        q, reduced_cost = partial_price(
+            model.matrix, basis.state, gradient, vectors.pi.value, controls.segments, tolerance, progress
+        )
+        if q < 0:
+            return Outcome.STATIONARY
+        if progress.itn >= controls.iteration_limit:
+            return Outcome.ITERATION_LIMIT
+        begin_iteration(progress, q, reduced_cost)
+
+        solve_column(lu, model.matrix, q, vectors.column)
+        progress.moving = set_edge(basis, vectors.column, q, -math.copysign(1.0, reduced_cost), direction)
+        longest = controls.infinite_step / largest_rate(direction, progress.moving)
+        block = ratio_test(model, basis.x, direction, longest, controls, progress)
+        if block.place < 0:
+            return Outcome.UNBOUNDED
+
+        take_step(basis.x, direction, block.step, progress)
+        leaving = direction.variable[block.place]
+        make_nonbasic(model, basis, leaving, block, controls, progress)
+        progress.leaving_superbasic = q
+        if leaving != q:  # otherwise q has only gone to its other bound
+            p = vectors.column.index[block.place]
+            solve_row(lu, p, vectors.row)
+            if not enter_basis(basis, lu, vectors, q, p, controls, progress):
+                return Outcome.FACTORIZE
+
+
+@kernel
+def evaluate(
+    model: Model, basis: Basis, lu: Factors, vectors: Vectors, controls: Controls, progress: Progress
+) -> None:
+    """Find the violations, the objective and the multipliers pi of the current phase."""
+    if progress.phase == 1:
+        measure_violations(model, basis, progress.tolerance, vectors.pi.value, progress)
+        progress.pi_norm = solve_multipliers(lu, vectors.pi)
+    else:
+        measure_violations(model, basis, controls.feasibility, vectors.pi.value, progress)
+        progress.objective = dot(model.cost, basis.x)
+        progress.pi_norm = compute_multipliers(basis, lu, model.cost, vectors.pi)
+
+
+@kernel
+def enter_basis(
+    basis: Basis, lu: Factors, vectors: Vectors, q: int, p: int, controls: Controls, progress: Progress
+) -> bool:
+    """Make q column p of B, after `solve_column` and `solve_row`. False if B must be factorized afresh."""
+    progress.leaving_superbasic, progress.leaving_basic = q, basis.basic[p]
+    progress.pivot = vectors.column.value[p]
+    basis.basic[p], basis.state[q] = q, State.BASIC
+    return replace_column(lu, p, progress.pivot, vectors.row, controls.update_growth)
+
+
+@entry
+def edge_length(
+    model: Model,
+    basis: Basis,
+    lu: Factors,
+    vectors: Vectors,
+    direction: Direction,
+    q: int,
+    sign: float,
+    controls: Controls,
+    progress: Progress,
+) -> float:
+    """How far nonbasic variable q can move, up to 1, before any variable reaches a bound."""
+    solve_column(lu, model.matrix, q, vectors.column)
+    progress.moving = set_edge(basis, vectors.column, q, sign, direction)
+    block = ratio_test(model, basis.x, direction, 1.0, controls, progress)
+    return 0.0 if block.degenerate else block.step

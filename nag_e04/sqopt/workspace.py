@@ -1,0 +1,189 @@
+"""Everything one solve owns, and the operations that keep the point and the factors consistent."""
+
+import functools
+import math
+
+import numpy as np
+
+from nag_e04.jit import IntVector, select
+from nag_e04.sqopt.basis import compute_basics, hold_at_values, return_to_bounds, row_residual
+from nag_e04.sqopt.events import Note, Remark, Watch
+from nag_e04.sqopt.lu.elimination import UNPIVOTED, Thresholds
+from nag_e04.sqopt.lu.factorize import OUT_OF_ROOM, allocate_scratch, factorize
+from nag_e04.sqopt.lu.storage import allocate_factors
+from nag_e04.sqopt.model import Basis, Controls, Direction, Progress, Vectors
+from nag_e04.sqopt.problem import Exit, Parameters, Problem, State, Strategy
+from nag_e04.sqopt.reporting import describe_factors
+from nag_e04.sqopt.scaling import find_scales
+from nag_e04.sqopt.standard_form import choose_units, scaled_model, standard_form
+from nag_e04.sqopt.vectors import Compressed, sparse_vector, transpose
+
+_REPAIR_ATTEMPTS = 15
+_MOST_REPAIRS = 500
+_TIGHTEST_MULTIPLIER = 1.1
+_GOOD_RESIDUAL = 1e-10
+"""Of Ax - s, relative to the largest variable."""
+
+
+class Stop(Exception):
+    """Ends the solve from wherever that proves necessary."""
+
+    def __init__(self, reason: Exit) -> None:
+        super().__init__(reason.name)
+        self.reason = reason
+
+
+class Workspace:
+    """The scaled model, the iterate and the factors of its basis."""
+
+    def __init__(self, problem: Problem, parameters: Parameters, watch: Watch | None) -> None:
+        self.problem, self.parameters, self.watch = problem, parameters, watch
+        self.fast = parameters.strategy == Strategy.FAST
+        self.original = original = standard_form(problem, parameters.infinite_bound)
+        self.n = n = len(problem.matrix.start) - 1
+        self.m = m = len(original.cost) - n
+        self.size = len(original.matrix.value) + n + m
+        """Roughly the number of steps in one pass over the problem."""
+
+        scaling = find_scales(original.matrix, n, original.lower, original.upper, parameters)
+        if watch and scaling.passes:
+            watch.observer(scaling._replace(scales=scaling.scales.copy()))
+        self.units = choose_units(original, scaling.scales, problem, parameters)
+        self.model = scaled_model(original, n, self.units)
+        self.lower, self.upper = self.model.lower.copy(), self.model.upper.copy()
+        """The bounds that are meant. Those of `model` may be relaxed for a while."""
+        self.objective_offset = 0.0
+
+        self.basis = Basis(np.zeros(n + m), np.zeros(n + m, np.uint8), np.empty(m, np.int64))
+        self.vectors = Vectors(sparse_vector(m), sparse_vector(m), sparse_vector(m))
+        self.direction = Direction(np.empty(n + m + 1, np.int64), np.empty(n + m + 1))
+        self.controls = _controls(parameters, n, m)
+        self.progress = Progress(price_threshold=math.inf, tolerance=0.5 * self.controls.feasibility)
+
+        multiplier = parameters.lu_factor_tolerance
+        self.thresholds = Thresholds(
+            float(multiplier),
+            math.inf if self.fast else float(multiplier),
+            float(parameters.lu_singularity_tolerance),
+            float(parameters.lu_density_tolerance),
+        )
+        self.factorizations = self.enlargements = self.repairs = 0
+        self.factorized_at = self.settled_at = 0
+        self._allocate_factors(2 * self.size + 16 * m + 100)
+
+    def _allocate_factors(self, capacity: int) -> None:
+        most_updates = max(1, min(self.parameters.factorization_frequency, 2 * self.m + 100))
+        self.lu = allocate_factors(self.m, capacity, most_updates)
+        self.scratch = allocate_scratch(self.m, capacity)
+
+    @functools.cached_property
+    def by_rows(self) -> Compressed:
+        """The scaled (A, -I) by rows."""
+        matrix = self.model.matrix
+        result = Compressed(
+            np.zeros(self.m + 1, np.int64), np.empty_like(matrix.index), np.empty_like(matrix.value)
+        )
+        select(transpose, self.size)(matrix, result)
+        return result
+
+    def remark(self, note: Note, *values: float) -> None:
+        """Tell the observer, if there is one."""
+        if self.watch:
+            self.watch.observer(Remark(self.progress.itn, note, values))
+
+    def hold(self, variables: IntVector) -> None:
+        """Make variables nonbasic at their values, moved inside their bounds."""
+        select(hold_at_values, len(variables))(variables, self.model.lower, self.model.upper, *self.basis[:2])
+
+    def new_basis(self) -> None:
+        """Take the basis from the states."""
+        self.basis.basic[:] = np.flatnonzero(self.basis.state == np.uint8(State.BASIC))
+        self.refactorize()
+        self.settled_at = self.progress.itn
+
+    def refactorize(self) -> None:
+        """Factorize B and recompute the basic variables, with safer pivots if the first try is inaccurate."""
+        while True:  # the threshold soon reaches its tightest value
+            self._factorize_and_repair()
+            error = select(compute_basics, 2 * self.size)(
+                self.model.matrix, self.basis, self.lu, self.vectors.row
+            )
+            self.factorized_at, self.progress.stale = self.progress.itn, True
+            if error <= _GOOD_RESIDUAL:
+                return
+            if not self.tighten_pivoting():
+                raise Stop(Exit.ILL_CONDITIONED)
+
+    def tighten_pivoting(self) -> bool:
+        """Ask for smaller multipliers in L from now on. False if they can get no smaller."""
+        if self.thresholds.singleton_multiplier <= _TIGHTEST_MULTIPLIER:
+            return False
+        multiplier = math.sqrt(min(self.thresholds.multiplier, 1e4))
+        self.thresholds = self.thresholds._replace(multiplier=multiplier, singleton_multiplier=multiplier)
+        return True
+
+    def _factorize_and_repair(self) -> None:
+        """Slacks replace the columns that prove dependent."""
+        basic, state = self.basis.basic, self.basis.state
+        for _ in range(_REPAIR_ATTEMPTS):
+            dependent = self._factorize()
+            if dependent == 0:
+                if self.watch and self.watch.factorizations:
+                    self.watch.observer(describe_factors(self))
+                return
+            self.repairs += 1
+            if self.repairs > _MOST_REPAIRS:
+                break
+            columns = np.flatnonzero(self.scratch.done.row_of < 0)
+            self.hold(basic[columns])
+            basic[columns] = self.n + np.flatnonzero(self.scratch.done.column_of == UNPIVOTED)
+            state[basic[columns]] = State.BASIC
+            self.remark(Note.BASIS_REPAIRED, dependent)
+        raise Stop(Exit.SINGULAR_BASIS)
+
+    def _factorize(self) -> int:
+        self.factorizations += 1
+        while True:  # the factors have at most m^2 entries
+            run = select(factorize, 10 * self.size)
+            dependent = run(self.model.matrix, self.basis.basic, self.lu, self.scratch, self.thresholds)
+            if dependent != OUT_OF_ROOM:
+                return int(dependent)
+            self.enlargements += 1
+            self._allocate_factors(3 * len(self.scratch.block))
+
+    def check_residual(self) -> None:
+        """Refactorize if the updates have let Ax - s drift from zero."""
+        error = select(row_residual, self.size)(self.model.matrix, self.basis.x, self.vectors.row)
+        if not error <= _GOOD_RESIDUAL:
+            self.remark(Note.LARGE_RESIDUAL, float(error))
+            self.refactorize()
+
+    def restore_bounds(self) -> None:
+        """Undo any relaxation of the bounds."""
+        self.model.lower[:], self.model.upper[:] = self.lower, self.upper
+
+    def settle(self) -> None:
+        """Put the nonbasic variables exactly on their bounds, and start the working tolerance again."""
+        moved = select(return_to_bounds, self.n + self.m)(self.model.lower, self.model.upper, *self.basis[:2])
+        if moved > 0:
+            self.remark(Note.BOUNDS_RESET, int(moved))
+        self.progress.tolerance = 0.5 * self.controls.feasibility
+        self.refactorize()
+        self.settled_at = self.progress.itn
+
+
+def _controls(parameters: Parameters, n: int, m: int) -> Controls:
+    """The fast strategy works to tighter tolerances than it must meet, which leaves room for unscaling."""
+    margin = 0.1 if parameters.strategy == Strategy.FAST else 1.0
+    return Controls(
+        feasibility=margin * parameters.feasibility_tolerance,
+        optimality=margin * parameters.optimality_tolerance,
+        pivot=parameters.pivot_tolerance,
+        rank=parameters.rank_tolerance,
+        infinite_step=parameters.infinite_step,
+        expansion=0.5 / max(parameters.expand_frequency, 1),
+        update_growth=parameters.lu_update_tolerance,
+        segments=max(1, min(parameters.partial_price, max(n, m))),
+        iteration_limit=min(parameters.iteration_limit, 2**62),
+        superbasics_limit=min(parameters.superbasics_limit, n),
+    )
