@@ -3,7 +3,7 @@
 import operator
 import os
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from typing import TextIO
 
@@ -80,6 +80,12 @@ class Table:
         self.error_unit = 6
         self.advisory_unit = 6
 
+    def close(self) -> None:
+        """Close every unit, even if closing one fails."""
+        with ExitStack() as closing:
+            for connected in self.connections.values():
+                closing.callback(connected.close)
+
 
 _current: ContextVar[Table] = ContextVar("units.table", default=Table())  # noqa: B039
 
@@ -136,13 +142,16 @@ def scope(*, provider: Provider | None = None, strict: bool = False) -> Iterator
     """
     table = Table(provider, strict)
     token = _current.set(table)
-    with ExitStack() as closing:
-        try:
-            yield
-        finally:
-            _current.reset(token)
-            for connected in table.connections.values():
-                closing.callback(connected.close)
+    try:
+        yield
+    except BaseException:
+        with suppress(UnitError, BrokenPipeError):  # the first failure is the one to report
+            table.close()
+        raise
+    else:
+        table.close()
+    finally:
+        _current.reset(token)
 
 
 def connect(unit: int, backend: Backend) -> None:

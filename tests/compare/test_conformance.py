@@ -1,0 +1,48 @@
+"""The comparer on pairs of NAG's own listings, and our example programs against all of them."""
+
+import pytest
+
+from nag_e04 import Verdict, compare
+from nag_e04.examples.harness import example_listing
+from tools.conformance import Counts, survey
+
+
+@pytest.mark.parametrize(
+    ("expected", "actual", "verdict"),
+    [
+        ("e04ncf/mark17-aix", "e04ncf/mark24-flat", Verdict.OTHER_PATH),
+        ("e04ndf/mark17-aix", "e04ndf/mark19-base-flat", Verdict.NOISE),
+        ("e04upf/mark17-aix", "e04upf/mark18-base", Verdict.NOISE),
+        ("e04uca/mark31.1-cpp", "e04uca/mark31.1-cpp-variant1", Verdict.NOISE),
+        ("e04usa/mark26.2", "e04usa/mark27.1", Verdict.DIFFERENT),
+        ("e04mzf/mark26", "e04mzf/mark30", Verdict.IDENTICAL),
+    ],
+)
+def test_nags_builds_against_each_other(shared, expected, actual, verdict):
+    assert compare(shared / f"listings/{expected}.r", shared / f"listings/{actual}.r").verdict is verdict
+
+
+def test_lines_are_counted(tmp_path):
+    listing = example_listing("e04ndf", dialect="mark24")
+    lines = sum(bool(line.strip()) for line in listing.splitlines())
+    (tmp_path / "e04ndf").mkdir()
+    for name, text in {
+        "mark24.r": listing.replace("7.5E-01", "7.5D-01").replace("-0.8000", "-0.7000"),
+        "mark24-trunc.r": listing[: listing.index("1.05E-08")],
+        "mark24-flat.r": " ".join(listing.split()),
+        "mark24-java.r": "",
+    }.items():
+        (tmp_path / "e04ndf" / name).write_text(text)
+    flat, java, truncated, whole = survey(tmp_path)
+    assert (whole.counts, whole.failed) == (Counts(lines - 2, 1, 1), True)
+    assert (flat.counts, flat.failed) == (Counts(lines, 0, 0), False)
+    assert truncated.comparison.verdict is Verdict.IDENTICAL
+    assert 0 < truncated.counts.identical < 20
+    assert java.comparison is None
+
+
+def test_the_example_programs_print_nags_listings(shared):
+    entries = [entry for entry in survey(shared / "listings") if not entry.note.startswith("skipped")]
+    assert len(entries) >= 39
+    others = {entry.name: entry.note or entry.comparison.verdict for entry in entries if not entry.comparison}
+    assert others == {"e04ncf/mark17-aix.r": Verdict.OTHER_PATH}

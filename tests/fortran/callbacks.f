@@ -1,0 +1,50 @@
+C     The SQP callbacks of both test programs.
+      SUBROUTINE START(X)
+      DOUBLE PRECISION X(2)
+      X(1) = 0.5D0
+      X(2) = 1.0D0
+      END
+C
+      SUBROUTINE OBJFUN(MODE,N,X,OBJF,G,NSTATE,IUSER,USER)
+      IMPLICIT DOUBLE PRECISION (A-H,O-Z)
+      DIMENSION X(N), G(N), IUSER(1), USER(2)
+      IF (NSTATE.EQ.1) WRITE (6,*) 'first call of OBJFUN'
+      IUSER(1) = IUSER(1) + 1
+      G(1) = 2*(X(1)-USER(1))
+      G(2) = 2*(X(2)-USER(2))
+      OBJF = (G(1)*G(1) + G(2)*G(2))/4
+      END
+C
+      SUBROUTINE CONFUN(MODE,NCNLN,N,LDCJ,NEEDC,X,C,CJAC,NSTATE,IU,U)
+      IMPLICIT DOUBLE PRECISION (A-H,O-Z)
+      DIMENSION NEEDC(NCNLN), X(N), C(NCNLN), CJAC(LDCJ,N), IU(*), U(*)
+      IF (NEEDC(1).LE.0) RETURN
+      C(1) = X(1)*X(1) + X(2)*X(2)
+      CJAC(1,1) = 2*X(1)
+      CJAC(1,2) = 2*X(2)
+      END
+C
+      SUBROUTINE MODEL(MODE,M,N,LDFJ,X,F,FJAC,NSTATE,IU,U)
+      IMPLICIT DOUBLE PRECISION (A-H,O-Z)
+      DIMENSION X(N), F(M), FJAC(LDFJ,N), IU(*), U(*)
+      DO 10 I = 1, M
+         F(I) = X(1)*(1 + I*X(2))
+         FJAC(I,1) = 1 + I*X(2)
+         FJAC(I,2) = I*X(1)
+   10 CONTINUE
+      END
+C
+      SUBROUTINE MODELI(MODE,M,N,LDFJ,NEEDFI,X,F,FJAC,NSTATE,IU,U)
+      IMPLICIT DOUBLE PRECISION (A-H,O-Z)
+      DIMENSION X(N), F(M), FJAC(LDFJ,N), IU(*), U(*)
+      CALL MODEL(MODE,M,N,LDFJ,X,F,FJAC,NSTATE,IU,U)
+      END
+C
+      SUBROUTINE RESID(MODE,M,N,LDFJ,X,F,FJAC,NSTATE,IU,U)
+      IMPLICIT DOUBLE PRECISION (A-H,O-Z)
+      DIMENSION X(N), F(M), FJAC(LDFJ,N), IU(*), U(*)
+      CALL MODEL(MODE,M,N,LDFJ,X,F,FJAC,NSTATE,IU,U)
+      DO 10 I = 1, M
+         F(I) = F(I) - U(I)
+   10 CONTINUE
+      END
