@@ -7,17 +7,17 @@ enumerations are plain integers. The originals stay ordinary functions that a de
 import functools
 import pickle
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from enum import IntEnum
 from types import FunctionType, ModuleType
 from typing import Any
 
 from numba import types
-from numba.core import compiler, compiler_machinery, config, ir, registry, serialize, typed_passes
+from numba.core import compiler, compiler_machinery, ir, registry, serialize, typed_passes
 from numba.core.compiler_lock import global_compiler_lock
 
 from nag_e04.jit import cache, signatures
+from nag_e04.jit.linking import EntryLibrary, KernelLibrary
 from nag_e04.jit.marks import INLINED
 
 
@@ -48,19 +48,8 @@ def _announce() -> None:
 def _compile(function: Callable[..., Any]) -> Any:
     dispatcher = _dispatcher(function, nogil=True)
     signature = signatures.signature(function)
-    with _vectorising_straight_line_code():
-        dispatcher.compile(signature)
+    dispatcher.compile(signature)
     return dispatcher.overloads[signature]
-
-
-@contextmanager
-def _vectorising_straight_line_code() -> Iterator[None]:
-    """Let LLVM put the partial sums of a dot product in one register. That reorders no arithmetic."""
-    before, config.SLP_VECTORIZE = config.SLP_VECTORIZE, 1
-    try:
-        yield
-    finally:
-        config.SLP_VECTORIZE = before
 
 
 def _dispatcher(function: Callable[..., Any], **options: bool) -> Any:
@@ -99,6 +88,12 @@ class _Dispatcher(registry.CPUDispatcher):  # type: ignore[misc]
         general = {name: types.unliteral(kind) for name, kind in kws.items()}
         return super().get_call_template(tuple(map(types.unliteral, args)), general)
 
+    def add_overload(self, result: Any) -> None:
+        if result.entry_point is None:  # a kernel has no address; its callers need only a key to find it by
+            result = result._replace(entry_point=object())
+            self.targetctx.insert_user_function(result.entry_point, result.fndesc, [result.library])
+        self.overloads[tuple(result.signature.args)] = result
+
 
 @compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)
 class _UnsignedIndices(compiler_machinery.FunctionPass):  # type: ignore[misc]
@@ -127,6 +122,11 @@ def _unsigned(index: Any) -> Any:
 
 class _Pipeline(compiler.CompilerBase):  # type: ignore[misc]
     def define_pipelines(self) -> list[Any]:
+        flags = self.state.flags
+        flags.no_compile = flags.no_cpython_wrapper
+        kind = KernelLibrary if flags.no_compile else EntryLibrary
+        self.state.library = kind(self.state.targetctx.codegen(), "nag_e04")
+        self.state.library.enable_object_caching()
         passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
         passes.add_pass_after(_UnsignedIndices, typed_passes.NopythonTypeInference)
         passes.finalize()

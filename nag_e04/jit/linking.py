@@ -1,0 +1,50 @@
+"""Optimising an entry and its kernels together, once.
+
+Left to itself Numba optimises and translates each function along with everything that it calls, so a
+kernel five calls deep is done five times. Here kernels stay as LLVM text until their entry is linked.
+"""
+
+from typing import Any
+
+from llvmlite import binding
+from numba.core import codegen
+
+
+class KernelLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """The code of one kernel, never run as it stands."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def finalize(self) -> None:
+        self._finalized = True
+
+
+class EntryLibrary(KernelLibrary):
+    """The code of an entry and of every kernel that it reaches."""
+
+    def finalize(self) -> None:
+        module = self._final_module
+        exported = {function.name for function in module.functions if not function.is_declaration}
+        linked: set[Any] = set()
+        pending = list(self._linking_libraries)
+        while pending:
+            library = pending.pop()
+            if library not in linked:
+                linked.add(library)
+                if isinstance(library, KernelLibrary):
+                    module.link_in(library._final_module, preserve=True)
+                    pending += library._linking_libraries
+        for library in linked:
+            if not isinstance(library, KernelLibrary):  # Numba's own helpers, which arrive self-contained
+                module.link_in(library._get_module_for_linking(), preserve=True)
+        # LLVM may drop the unused arguments of an internal function: most of a large named tuple.
+        for function in module.functions:
+            if not function.is_declaration and function.name not in exported:
+                function.linkage = binding.Linkage.internal
+        # Vectorising straight-line code puts the partial sums of a dot product in one register.
+        # Neither kind of vectorisation reorders any arithmetic.
+        builder = self._codegen._pass_builder(opt=3, loop_vectorize=True, slp_vectorize=True)
+        builder.getModulePassManager().run(module, builder)
+        module.verify()
+        self._finalize_final_module()
