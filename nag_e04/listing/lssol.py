@@ -10,7 +10,10 @@ from nag_e04.options.lssol import Parameters, ProblemType
 
 _SUMMARY_HEADING = " Itn     Step Ninf Sinf/Objective  Norm Gz"
 _SUMMARY = "(I4,1P,D9.1,I5,D15.6,D9.1)"
-_LONG_HEADING = "  Itn  Jdel   Jadd      Step Ninf  Sinf/Objective  Bnd  Lin  Art   Zr  Norm Gz  Norm Gf   Cond T  Cond Rz"
+_LONG_HEADING = (
+    "  Itn  Jdel   Jadd      Step Ninf  Sinf/Objective  Bnd  Lin  Art   Zr  Norm Gz"
+    "  Norm Gf   Cond T  Cond Rz"
+)
 _LONG = "(I5,2(I6,A1),1P,D9.1,I5,D16.8,4I5,4D9.1)"
 _LETTERS = {State.LOWER: "L", State.UPPER: "U", State.EQUAL: "E", State.TEMPORARY: "F"}
 

@@ -97,7 +97,8 @@ def factorize_working_set(
 ) -> None:
     """Bring the factors into line with the states, adding the first `wanted` of `working.rows` anew.
 
-    Q and R may come from another working set or another C. Rows that would make T ill-conditioned are left out.
+    Q and R may come from another working set or another C. A row that would make T ill-conditioned is
+    left out.
     """
     n, sizes, states, order = len(working.order), working.sizes, working.states, working.order
     sizes.active = 0

@@ -61,6 +61,15 @@ def singular_direction(working: WorkingSet, factors: Factors, point: Point, infe
 
 
 @kernel
+def null_vector_condition(working: WorkingSet, factors: Factors, progress: Progress) -> float:
+    """By how much errors in R may be magnified in a singular direction: 0 if it does not depend on R."""
+    condition = 0.0
+    for k in range(working.sizes.moving - 1):
+        condition = max(condition, progress.r_size / abs(factors.r[k, k]))
+    return condition
+
+
+@kernel
 def step_to_minimum(point: Point, slope: float) -> float:
     """Where the objective is least along a singular direction: infinity, or far away."""
     curvature = dot(point.change, point.change)

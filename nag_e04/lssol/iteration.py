@@ -9,6 +9,7 @@ from nag_e04.lssol.direction import (
     expand_direction,
     is_singular,
     newton_direction,
+    null_vector_condition,
     singular_direction,
     step_to_minimum,
 )
@@ -23,7 +24,7 @@ from nag_e04.lssol.multipliers import (
 )
 from nag_e04.lssol.objective import leading_rank
 from nag_e04.lssol.phases import begin_phase, verify
-from nag_e04.lssol.ratio_test import Block, Ray, feasibility_step, ratio_test
+from nag_e04.lssol.ratio_test import Block, Ray, feasibility_step, make_ray, ratio_test
 from nag_e04.lssol.state import NONE, Exit, Solver, State
 from nag_e04.lssol.working_set import add_constraint, delete_constraint, release_artificial
 from nag_e04.machine import EPS
@@ -78,8 +79,12 @@ def _one_pass(solver: Solver) -> int:
         _delete(solver, leaving)
     block = _search(solver, noise)
     if block.step == math.inf:
-        return Exit.UNBOUNDED
-    if block.state == NONE:
+        if progress.verified:
+            return Exit.UNBOUNDED
+        if leaving != NONE:
+            _take_back(solver, 0.0)
+        verify(solver)
+    elif block.state == NONE:
         _take_back(solver, size)
     else:
         _move(solver, block)
@@ -154,14 +159,15 @@ def _search(solver: Solver, noise: float) -> Block:
     problem, working, factors, point, controls, progress = solver
     n, infeasible = len(working.order), progress.infeasibilities > 0
     singular = infeasible or is_singular(working, factors, controls, progress)
-    slope, natural = 0.0, 1.0
+    slope, natural, condition = 0.0, 1.0, 0.0
     if singular:
         slope = singular_direction(working, factors, point, infeasible)
         natural = step_to_minimum(point, slope)
+        condition = null_vector_condition(working, factors, progress)
     else:
         newton_direction(working, factors, point)
     expand_direction(problem, working, factors, point)
-    ray = Ray(norm(point.rates[:n]), progress.relaxing)
+    ray = make_ray(working, point, progress.relaxing, condition)
     useless = Block(0.0, NONE, NONE, 0.0)
     if infeasible:
         block = feasibility_step(problem, working, point, ray)
@@ -203,7 +209,7 @@ def _take_back(solver: Solver, size: float) -> None:
 @kernel
 def _move(solver: Solver, block: Block) -> None:
     """Take the step, add the blocking constraint, and evaluate the new point."""
-    problem, working, factors, point, controls, progress = solver
+    problem, working, factors, point, _, progress = solver
     j, infeasible = block.constraint, progress.infeasibilities > 0
     add_multiple(point.values, block.step, point.rates)
     add_multiple(factors.residual, -block.step, point.change)

@@ -15,7 +15,7 @@ from nag_e04.lssol.evaluate import (
     violation,
 )
 from nag_e04.lssol.objective import factorize_objective, half_square, leading_rank
-from nag_e04.lssol.ratio_test import Ray, longest_step
+from nag_e04.lssol.ratio_test import longest_step, make_ray
 from nag_e04.lssol.state import NONE, Exit, Solver, State
 from nag_e04.machine import EPS
 
@@ -142,7 +142,7 @@ def _refine(solver: Solver) -> None:
     problem, working, factors, point, _, progress = solver
     newton_direction(working, factors, point)
     expand_direction(problem, working, factors, point)
-    ray = Ray(norm(point.rates[: len(working.order)]), False)
+    ray = make_ray(working, point, False, 0.0)
     progress.stationary = longest_step(problem, working, point, ray, 1.0) >= 1.0
     if progress.stationary:
         add_multiple(point.values, 1.0, point.rates)

@@ -4,8 +4,9 @@ import math
 from typing import NamedTuple
 
 from nag_e04.jit import inlined, kernel
+from nag_e04.linalg.vectors import norm
 from nag_e04.lssol.state import NONE, Point, Problem, State, WorkingSet
-from nag_e04.machine import EPS
+from nag_e04.machine import EPS, ROOT_EPS
 
 _SMALLEST_PIVOT = EPS**0.75
 
@@ -25,20 +26,33 @@ class Ray(NamedTuple):
 
     length: float
     """|p|."""
+    least_pivot: float
+    """A smaller pivot is rounding error in p."""
+    least_bound_pivot: float
     relaxing: bool
     """Whether a violated constraint blocks as soon as it is satisfied."""
 
 
+@kernel
+def make_ray(working: WorkingSet, point: Point, relaxing: bool, condition: float) -> Ray:
+    """The ray along p. If p is a null vector of R1, `condition` estimates that of R1; otherwise it is 0.
+
+    While Q = I, an element of any other p is meant as it stands, however small.
+    """
+    length = norm(point.rates[: len(working.order)])
+    least = length * min(max(_SMALLEST_PIVOT, 10 * EPS * condition), ROOT_EPS)
+    return Ray(length, least, 0.0 if working.sizes.unit_q and condition == 0.0 else least, relaxing)
+
+
 @inlined
-def _pivot(problem: Problem, working: WorkingSet, point: Point, j: int, length: float) -> float:
+def _pivot(problem: Problem, working: WorkingSet, point: Point, j: int, ray: Ray) -> float:
     """The pivot of constraint j, or zero if it is in the working set or its rate is rounding error."""
     n, rate = len(working.order), abs(point.rates[j])
     if working.states[j] > State.FREE or rate == 0.0:
         return 0.0
-    if j < n and working.sizes.unit_q:
-        return float(rate)
-    size = 1.0 if j < n else problem.norms[j - n]
-    return float(rate / size) if rate > _SMALLEST_PIVOT * size * length else 0.0
+    if j < n:
+        return float(rate) if rate > ray.least_bound_pivot else 0.0
+    return float(rate / problem.norms[j - n]) if rate > ray.least_pivot * problem.norms[j - n] else 0.0
 
 
 @inlined
@@ -59,7 +73,7 @@ def longest_step(problem: Problem, working: WorkingSet, point: Point, ray: Ray, 
         state, rate = working.states[j], sign * point.rates[j]
         if state <= State.FREE:
             gap = _gap(problem, j, state, point.values[j], rate > 0.0, ray)[0] + problem.tolerances[j]
-            if gap < longest * abs(rate) and _pivot(problem, working, point, j, ray.length) > 0.0:
+            if gap < longest * abs(rate) and _pivot(problem, working, point, j, ray) > 0.0:
                 longest = max(gap, 0.0) / abs(rate)
     return longest
 
@@ -80,7 +94,7 @@ def ratio_test(problem: Problem, working: WorkingSet, point: Point, ray: Ray, na
         if working.states[j] <= State.FREE and rate != 0.0:
             gap, state = _gap(problem, j, working.states[j], point.values[j], rate > 0.0, ray)
             if gap <= longest * abs(rate) * (1.0 + 4 * EPS):
-                pivot = _pivot(problem, working, point, j, ray.length)
+                pivot = _pivot(problem, working, point, j, ray)
                 if pivot > block.pivot:
                     block = Block(gap / abs(rate), j, state, pivot)
     if block.step < 0.0:
@@ -100,14 +114,14 @@ def last_violation_mended(problem: Problem, working: WorkingSet, point: Point, r
     steepest = 0.0
     for j in range(len(states)):
         if states[j] == (State.BELOW if point.rates[j] > 0.0 else State.ABOVE):
-            steepest = max(steepest, _pivot(problem, working, point, j, ray.length))
+            steepest = max(steepest, _pivot(problem, working, point, j, ray))
     block = Block(math.inf, NONE, State.FREE, 0.0)
     shortest = 0.0
     for choosing in (False, True):
         for j in range(len(states)):
             rate = point.rates[j]
             if states[j] == (State.BELOW if rate > 0.0 else State.ABOVE):
-                pivot = _pivot(problem, working, point, j, ray.length)
+                pivot = _pivot(problem, working, point, j, ray)
                 if pivot > 1e-6 * steepest:
                     step = ((problem.lower[j] if rate > 0.0 else problem.upper[j]) - point.values[j]) / rate
                     if not choosing:

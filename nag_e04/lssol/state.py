@@ -117,7 +117,7 @@ class Factors(NamedTuple):
 
 
 class Point(NamedTuple):
-    """The iterate and the search direction. `values`, `rates` and `multipliers` have one element a constraint."""
+    """The iterate and the search direction. The first three have one element a constraint."""
 
     values: Vector
     """(x, C x)."""
