@@ -30,6 +30,9 @@ _EXPORTS = {
     "nag_e04.mps": "read_mps SparseProblem",
     "nag_e04.api.result": "Result",
     "nag_e04.api.sparse": "solve",
+    "nag_e04.api.nonlinear": "minimize least_squares",
+    "nag_e04.teaching.narration": "explain",
+    "nag_e04.teaching.figure": "plot",
     "nag_e04.api.batch": "solve_many",
 }
 _HOME = {name: module for module, names in _EXPORTS.items() for name in names.split()}

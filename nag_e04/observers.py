@@ -3,12 +3,22 @@
 The NAG-named routines have no argument for an observer, so one is installed for the current thread.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, NamedTuple
 
 Observer = Callable[[Any], object]
+
+
+class Labels(NamedTuple):
+    """What a routine knows of a problem and its solver does not."""
+
+    names: Sequence[str]
+    """Of the variables and then the rows; or empty."""
+    constant: float
+    """A term of the objective."""
+
 
 _current: ContextVar[Observer | None] = ContextVar("observer", default=None)
 
@@ -16,6 +26,16 @@ _current: ContextVar[Observer | None] = ContextVar("observer", default=None)
 def current() -> Observer | None:
     """The observer that wants every iteration record of this thread, if there is one."""
     return _current.get()
+
+
+def introduce(problem: object, labels: Labels | None = None) -> Observer | None:
+    """Tell this thread's observer which problem the next records belong to, and return that observer."""
+    observer = _current.get()
+    if observer is not None:
+        observer(problem)
+        if labels is not None:
+            observer(labels)
+    return observer
 
 
 @contextmanager

@@ -3,8 +3,10 @@
 import argparse
 import sys
 
+from nag_e04 import observers
+from nag_e04.cli import teaching
 from nag_e04.examples import NAMES
-from nag_e04.examples.harness import run_example
+from nag_e04.examples.harness import Outcome, run_example
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -15,12 +17,31 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--dialect", metavar="D", help="mark17-aix, mark18, mark19, mark20, mark24, mark26 or a .toml file"
     )
+    teaching.configure(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     """Exit 0 if the problem was solved, 1 if not, 2 for bad input."""
-    outcome = run_example(arguments.name, arguments.data, arguments.options, arguments.dialect)
+    outcome = _run_observed(arguments) if teaching.wanted(arguments) else _run(arguments)
     sys.stdout.flush()
     for fault in outcome.faults:
         print(f"nag-e04: {fault}", file=sys.stderr)
     return outcome.status
+
+
+def _run(arguments: argparse.Namespace) -> Outcome:
+    return run_example(arguments.name, arguments.data, arguments.options, arguments.dialect)
+
+
+def _run_observed(arguments: argparse.Namespace) -> Outcome:
+    """The listing is the same as ever; the explanation follows it."""
+    from nag_e04.teaching.trace import Recorder
+
+    recorder = Recorder(as_in_listings=True)
+    with observers.observing(recorder):
+        outcome = _run(arguments)
+    for trace in recorder.traces:
+        teaching.show(arguments, trace)
+    if not recorder.traces:
+        print("nag-e04: no solver ran, so there is nothing to explain or plot", file=sys.stderr)
+    return outcome

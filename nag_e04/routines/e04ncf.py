@@ -194,7 +194,7 @@ def _solve(call: _Call, parameters: Parameters, listing: Listing | None) -> Exit
         if listing and kind.form != Form.ABSENT:
             listing.rank(working.sizes.rank)
         log = listing.log if listing and parameters.print_level >= 5 else None
-        status = driver.solve(solver, observers.joined(log, observers.current()))
+        status = driver.solve(solver, observers.joined(log, observers.introduce(solver)))
         if parameters.hessian:
             driver.restore_hessian(solver)
     finally:

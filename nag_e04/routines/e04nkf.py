@@ -177,7 +177,7 @@ def _solve(
         titles = arguments.strings("names", call.names, 5) if listing.monitored else []
         subject = Subject(problem, parameters, sizes.ncolh, warm, names)
         listing.opening(subject, space, titles)
-        found = sparse_call.solve_observed(problem, parameters, start, listing.watch(subject))
+        found = sparse_call.solve_observed(subject, start, listing.watch(subject))
         xs[:], istate[:], clamda[:] = found.x, found.states, found.multipliers
     listing.tables(subject, found)
     qphx.finish(found.x, _LAST_CALL)

@@ -122,7 +122,7 @@ def _solve(
     subject: Subject, start: sqopt.Start, report: Report, hessian: Qphx, out: _Outputs
 ) -> sqopt.Result:
     report.opening(subject)
-    found = sparse_call.solve_observed(subject.problem, subject.parameters, start, report.watch(subject))
+    found = sparse_call.solve_observed(subject, start, report.watch(subject))
     out.hs[:], out.x[:], out.rc[:] = found.states, found.x, found.multipliers
     out.pi[:] = found.multipliers[subject.n :]
     report.closing(subject, found)

@@ -7,7 +7,7 @@ import numpy as np
 
 from nag_e04 import observers, sqopt
 from nag_e04.jit import IntVector, Vector
-from nag_e04.listing.sqopt import default_names, joined
+from nag_e04.listing.sqopt import Subject, default_names, joined
 from nag_e04.mps.problem import MOST_VARIABLES, repeats
 from nag_e04.options.sqopt import Shape
 from nag_e04.routines import arguments
@@ -155,10 +155,8 @@ class Qphx:
             raise TypeError("qphx must store its product in hx (hx[:] = ...), not return it")
 
 
-def solve_observed(
-    problem: sqopt.Problem, parameters: sqopt.Parameters, start: sqopt.Start, log: sqopt.Watch | None
-) -> sqopt.Result:
+def solve_observed(subject: Subject, start: sqopt.Start, log: sqopt.Watch | None) -> sqopt.Result:
     """Solve, telling the listing and this thread's observer of each event."""
-    observer = observers.current()
+    observer = observers.introduce(subject.problem, observers.Labels(subject.names, subject.constant))
     watch = joined(log, sqopt.Watch(observer, snapshots=True) if observer else None)
-    return sqopt.solve(problem, parameters, start, watch)
+    return sqopt.solve(subject.problem, subject.parameters, start, watch)

@@ -7,10 +7,10 @@ import numpy as np
 from nag_e04.lssol.records import Iteration
 from nag_e04.lssol.state import Solver
 from nag_e04.teaching.outline import Quadratic, outline, whole_q
-from nag_e04.teaching.steps import Method, Outline, Step
+from nag_e04.teaching.steps import Method, Outline, Step, Trace
 
 
-def translate(event: object, problem: Outline | None) -> Outline | Step | None:
+def translate(event: object, trace: Trace | None) -> Outline | Step | None:
     """The outline of a `Solver` whose objective has just been factorized, or the step of a record."""
     if isinstance(event, Solver):
         n, bounds = len(event.working.order), (event.problem.lower, event.problem.upper)

@@ -9,27 +9,31 @@ from nag_e04.jit import Matrix
 from nag_e04.lssol.state import State
 from nag_e04.sqopt.events import Iteration, Snapshot
 from nag_e04.teaching.outline import Quadratic, outline
-from nag_e04.teaching.steps import Method, Outline, Step
+from nag_e04.teaching.steps import Method, Outline, Step, Trace
 
 # Indexed by sqopt.State: lower, upper, superbasic, basic, between, fixed.
 _STATES = np.array([State.LOWER, State.UPPER, State.FREE, State.FREE, State.TEMPORARY, State.EQUAL])
 _UNNOTICED_VIOLATION = 1e-6
 
 
-def translate(event: object, problem: Outline | None) -> Outline | Step | None:
+def translate(event: object, trace: Trace | None) -> Outline | Step | None:
     """The outline of a `Problem`, or the step of a record."""
     if isinstance(event, sqopt.Problem):
         n = len(event.matrix.start) - 1
-        return outline(Method.REDUCED_GRADIENT, n, event.lower, event.upper, _landscape(event) if n == 2 else None)
-    if isinstance(event, Iteration) and event.snapshot is not None and problem is not None:
-        return _step(event, event.snapshot, problem)
+        return outline(
+            Method.REDUCED_GRADIENT, n, event.lower, event.upper, _landscape(event) if n == 2 else None
+        )
+    if isinstance(event, Iteration) and event.snapshot is not None and trace is not None:
+        return _step(event, event.snapshot, trace.problem)
     return None
 
 
 def _dense(matrix: sqopt.SparseMatrix, rows: int) -> Matrix:
     columns, entries = len(matrix.start) - 1, matrix.start[-1]
     dense = np.zeros((rows, columns))
-    dense[matrix.index[:entries], np.repeat(np.arange(columns), np.diff(matrix.start))] = matrix.value[:entries]
+    dense[matrix.index[:entries], np.repeat(np.arange(columns), np.diff(matrix.start))] = matrix.value[
+        :entries
+    ]
     return dense
 
 

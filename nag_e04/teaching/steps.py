@@ -73,6 +73,8 @@ class Outline(NamedTuple):
     """Of each variable and then each row, as are the bounds."""
     landscape: Landscape | None
     """For two variables only."""
+    nonlinear: int = 0
+    """How many of the rows are."""
     constant: float = 0.0
     """What the landscape's objective lacks."""
 
@@ -95,3 +97,13 @@ class Trace(list[Step]):
 
     def __repr__(self) -> str:
         return f"<{len(self)} steps of the {self.problem.method} method>"
+
+
+def trace_of(result: object) -> Trace:
+    """The trace of a `Result`, or a trace itself."""
+    trace = result.get("trace") if isinstance(result, dict) else result
+    if isinstance(trace, Trace):
+        return trace
+    if isinstance(result, dict):
+        raise ValueError("this result has no trace: solve with trace=True")
+    raise TypeError(f"result must be a Result or its trace, not {type(result).__name__}")

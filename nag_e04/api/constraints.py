@@ -1,0 +1,156 @@
+"""Reading bounds and constraints in any of SciPy's forms. SciPy itself is never imported."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nag_e04.api.callbacks import Callback, real_array
+from nag_e04.jit import IntVector, Matrix, Vector
+
+Limits = tuple[Vector, Vector]
+"""Lower and upper."""
+
+_INFINITE_BOUND = 1e20
+
+
+def read_bounds(bounds: Any, n: int) -> Limits:
+    """From None, a `Bounds`, or a (min, max) pair for each variable or for all. None is no limit."""
+    if bounds is None:
+        return np.full(n, -np.inf), np.full(n, np.inf)
+    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
+        return _limits("bounds", bounds.lb, bounds.ub, n)
+    try:
+        pairs = [(low, high) for low, high in bounds]
+    except (TypeError, ValueError):
+        raise ValueError("bounds must be a Bounds, or a sequence of (min, max) pairs") from None
+    if not pairs:
+        return read_bounds(None, n)
+    return _limits("bounds", *zip(*pairs, strict=True), n)
+
+
+def read_bounds_of_fit(bounds: Any, n: int) -> Limits:
+    """As `read_bounds`; or from (lower, upper), as SciPy's `least_squares` has them."""
+    if not isinstance(bounds, tuple | list | np.ndarray) or len(bounds) != 2:
+        return read_bounds(bounds, n)
+    if n != 2 or not all(
+        isinstance(side, tuple | list | np.ndarray) and np.size(side) == 2 for side in bounds
+    ):
+        return _limits("bounds", bounds[0], bounds[1], n)
+    # Two by two. The spelling decides, if it is the usual one of either form; else only one may make sense.
+    tuples = [isinstance(side, tuple) for side in bounds]
+    if (isinstance(bounds, list) and all(tuples)) or any(limit is None for side in bounds for limit in side):
+        return read_bounds(bounds, n)
+    if isinstance(bounds, tuple) and not any(tuples):
+        return _limits("bounds", bounds[0], bounds[1], n)
+    (a, b), (c, d) = real_array("bounds", bounds)
+    as_pairs, as_sides = a <= b and c <= d, a < c and b < d
+    if as_pairs and as_sides and b != c:
+        raise ValueError("bounds is ambiguous: write [(min, max), (min, max)], or ([min, min], [max, max])")
+    return _limits("bounds", bounds[0], bounds[1], n) if as_sides else read_bounds(bounds, n)
+
+
+def _side(name: str, given: Any, absent: float, size: int) -> Vector:
+    if isinstance(given, tuple | list) or getattr(given, "dtype", None) == np.object_:
+        limits = given.flat if isinstance(given, np.ndarray) else given
+        given = [absent if limit is None else _single(limit) for limit in limits]
+    side = real_array(name, absent if given is None else given).ravel()
+    if len(side) not in (1, size):
+        raise ValueError(f"{name} must have limits for {size} element{'s' * (size != 1)}, not {len(side)}")
+    return side if len(side) == size else side.repeat(size)
+
+
+def _single(limit: Any) -> Any:
+    return limit.item() if isinstance(limit, np.ndarray) and limit.size == 1 else limit
+
+
+def _limits(name: str, lower: Any, upper: Any, size: int) -> Limits:
+    low, high = _side(name, lower, -np.inf, size), _side(name, upper, np.inf, size)
+    possible = (low <= high) & (low < _INFINITE_BOUND) & (high > -_INFINITE_BOUND)
+    if not possible.all():
+        j = int(possible.argmin())
+        raise ValueError(f"{name}: no value lies between the limits {low[j]} and {high[j]} of element {j}")
+    return low, high
+
+
+class _Block(NamedTuple):
+    """One of the caller's constraints, which may have many rows."""
+
+    body: Matrix | Callback
+    lower: Vector
+    upper: Vector
+
+
+class Constraints(NamedTuple):
+    """All the constraints, as the solver wants them: the bounds, the linear rows, the nonlinear rows."""
+
+    a: Matrix
+    callbacks: list[Callback]
+    sizes: list[int]
+    lower: Vector
+    upper: Vector
+    places: IntVector
+    """For each constraint in the caller's order, its place in the solver's."""
+
+
+def read_constraints(constraints: Any, bounds: Limits, x: Vector) -> Constraints:
+    """From one or many dicts, `LinearConstraint`s and `NonlinearConstraint`s. Functions are called at x."""
+    if constraints is None:
+        constraints = ()
+    if isinstance(constraints, Mapping | str) or not isinstance(constraints, Iterable):
+        blocks = [_block("constraints", constraints, x)] if constraints else []
+    else:
+        blocks = [_block(f"constraints[{k}]", each, x) for k, each in enumerate(constraints)]
+    blocks = [block for block in blocks if len(block.lower)]
+    is_nonlinear = [isinstance(block.body, Callback) for block in blocks]
+    linear = [block for block in blocks if not isinstance(block.body, Callback)]
+    nonlinear = [block for block in blocks if isinstance(block.body, Callback)]
+    places = np.arange(len(x) + sum(len(block.lower) for block in blocks))
+    if is_nonlinear != sorted(is_nonlinear):
+        kinds = np.repeat([False, *is_nonlinear], [len(x), *(len(block.lower) for block in blocks)])
+        places = kinds.argsort(kind="stable").argsort()
+    return Constraints(
+        np.asfortranarray(np.concatenate([np.empty((0, len(x))), *(block.body for block in linear)])),
+        [block.body for block in blocks if isinstance(block.body, Callback)],
+        [len(block.lower) for block in nonlinear],
+        np.concatenate([bounds[0], *(block.lower for block in linear + nonlinear)]),
+        np.concatenate([bounds[1], *(block.upper for block in linear + nonlinear)]),
+        places,
+    )
+
+
+def _block(name: str, given: Any, x: Vector) -> _Block:
+    if isinstance(given, Mapping):
+        return _from_dict(name, given, x)
+    if hasattr(given, "A") and hasattr(given, "lb"):
+        a = _coefficients(f"{name}.A", given.A, len(x))
+        return _Block(a, *_limits(name, given.lb, given.ub, len(a)))
+    if hasattr(given, "fun") and hasattr(given, "lb"):
+        callback = Callback.checked(given.fun, getattr(given, "jac", None), (), f"{name}: ")
+        return _Block(callback, *_limits(name, given.lb, given.ub, callback.size(x)))
+    raise TypeError(
+        f"{name} must be a dict, a LinearConstraint or a NonlinearConstraint, not {type(given).__name__}"
+    )
+
+
+def _coefficients(name: str, given: Any, n: int) -> Matrix:
+    a = np.atleast_2d(real_array(name, given))
+    if a.ndim != 2 or a.shape[1] != n:
+        raise ValueError(f"{name} must have {n} columns, but its shape is {a.shape}")
+    if not np.isfinite(a).all():
+        raise ValueError(f"{name} holds a NaN or an infinity")
+    return a
+
+
+def _from_dict(name: str, given: Mapping[str, Any], x: Vector) -> _Block:
+    """SLSQP's form: fun(x, *args) is zero for "eq", and not negative for "ineq"."""
+    kind = given.get("type")
+    if not isinstance(kind, str) or kind.lower() not in ("eq", "ineq"):
+        raise ValueError(f"{name}: type must be 'eq' or 'ineq', not {kind!r}")
+    if "fun" not in given:
+        raise ValueError(f"{name} has no 'fun'")
+    args = given.get("args", ())
+    args = tuple(args) if isinstance(args, Iterable) else (args,)
+    callback = Callback.checked(given["fun"], given.get("jac"), args, f"{name}: ")
+    lower = np.zeros(callback.size(x))
+    return _Block(callback, lower, lower if kind.lower() == "eq" else lower + np.inf)
