@@ -73,6 +73,8 @@ def companion(listing: Path, mark: float, suffix: str) -> Path | None:
     candidates = [
         (abs(other - mark), path.stem != listing.stem, path)
         for path in listing.parent.glob(f"*{suffix}")
+        if "flat" not in tags_of(path)
+        or "\n" in read_text(path).strip()  # without its lines it cannot be read
         if (other := mark_of(path)) and (other <= LAST_FORTRAN_77_MARK) == (mark <= LAST_FORTRAN_77_MARK)
     ]
     return min(candidates)[-1] if candidates else None

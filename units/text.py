@@ -9,6 +9,7 @@ from units.errors import MAX_FILE_BYTES, MAX_LINE_LENGTH, UnitError
 FilePath = str | os.PathLike[str]
 
 _CHUNK = 2**20
+_STRAY_BYTES = {0xDC00 + byte: byte for byte in range(128, 256)}  # what is not UTF-8 is Latin-1
 _BYTE_ORDER_MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -109,7 +110,7 @@ def _decode(data: bytearray, name: str) -> str:
         try:
             return data.decode("utf-8")
         except UnicodeDecodeError:
-            return data.removeprefix(codecs.BOM_UTF8).decode("latin-1")
+            return data.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES)
     try:
         return data.decode(encoding)
     except UnicodeDecodeError as error:

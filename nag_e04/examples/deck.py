@@ -1,6 +1,7 @@
 """List-directed READ statements for the example programs, which say what they were reading if they fail."""
 
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,9 @@ NIN = 5
 MOST_ELEMENTS = 50_000_000
 """The largest array that an example program allocates."""
 
+# Numbers up to the end of the line or a comment, or the first line of MPSX data.
+_DATA_LINE = re.compile(r"[\s,]*[+-]?\.?\d[\d\s,.*+EeDd-]*(?:[:!/]|$)|NAME(?: {4}|\s*$)")
+
 
 def fault(cause: str) -> units.UnitError:
     """An error that names the line of the deck last read."""
@@ -20,8 +24,18 @@ def fault(cause: str) -> units.UnitError:
 
 
 def skip() -> None:
-    """READ (NIN,*)"""
-    units.read_list(NIN)
+    """READ (NIN,*), to pass a title or a caption.
+
+    Blank lines before it are passed too, and may stand in for it. A line of data in its place would be
+    lost without a word, and every later value misread, so that is refused.
+    """
+    passed_blank = False
+    while not (line := connection(NIN).read("a title or caption")).strip():
+        passed_blank = True
+    if _DATA_LINE.match(line):
+        if not passed_blank:
+            raise fault("the program skips this line as a title or caption, but it holds data")
+        units.backspace(NIN)
 
 
 def read(what: str, *items: Any) -> list[Any]:

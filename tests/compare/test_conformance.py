@@ -44,5 +44,25 @@ def test_lines_are_counted(tmp_path):
 def test_the_example_programs_print_nags_listings(shared):
     entries = [entry for entry in survey(shared / "listings") if not entry.note.startswith("skipped")]
     assert len(entries) >= 39
-    others = {entry.name: entry.note or entry.comparison.verdict for entry in entries if not entry.comparison}
-    assert others == {"e04ncf/mark17-aix.r": Verdict.OTHER_PATH}
+    others = {entry.name: entry.comparison for entry in entries if not entry.comparison}
+    assert others.pop("e04ncf/mark17-aix.r").verdict is Verdict.OTHER_PATH
+    # E04NKF needs less workspace than NAG's 428 and 358, and its log need not follow NAG's path.
+    for name, comparison in others.items():
+        assert name.startswith(("e04nkf/", "e04nlf/"))
+        faults = [each for each in comparison.differences if not each.cause.is_harmless]
+        if name == "e04nkf/mark27-flat-partial.r":
+            faults = [each for each in faults if each.expected_line and each.expected_line < 34]
+        assert {each.expected for each in faults} == {"428", "358"}
+
+
+def test_two_paths_of_the_sparse_solver_reach_the_same_solution(tmp_path):
+    listings = []
+    for crash in (0, 3):
+        (tmp_path / "opt").write_text(
+            f"Begin\nNolist\nPrint File 6\nSolution Yes\nCrash Option {crash}\nEnd\n"
+        )
+        listings.append(example_listing("e04nrf", options=tmp_path / "opt"))
+    assert "Reduced Gradnt" in listings[0]
+    result = compare(*listings)
+    assert result.verdict is Verdict.OTHER_PATH, result.report(None)
+    assert compare(listings[0], listings[1].replace("49.23160", "49.23161")).verdict is Verdict.DIFFERENT

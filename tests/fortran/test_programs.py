@@ -68,7 +68,7 @@ def test_the_manuals_e04upf_program_prints_its_listing(program, shared, tmp_path
     )
     (tmp_path / "e04upfe.f").write_text(source)
     done = program(tmp_path / "e04upfe.f")(deck, NAG_E04_DIALECT="mark18")
-    result = nag_e04.compare(listing, done.stdout)
+    result = nag_e04.compare(listing.partition("Last modified")[0], done.stdout)
     assert result, result.report()
     assert {each.cause.value for each in result.differences} <= {"noise"}
 

@@ -31,6 +31,11 @@ def test_every_form_gives_the_same_text(tmp_path, form):
     assert read_text(tmp_path / "file") == TEXT
 
 
+def test_one_latin_1_letter_does_not_spoil_a_utf_8_file(tmp_path):
+    (tmp_path / "file").write_bytes(FORMS["utf-8-sig"] + FORMS["latin-1"])
+    assert read_text(tmp_path / "file") == TEXT * 2
+
+
 @pytest.mark.parametrize(
     ("data", "cause"),
     [

@@ -28,6 +28,9 @@ class Kind(Enum):
     WORD = auto()
 
 
+_KINDS = dict(Kind.__members__)
+
+
 @dataclass(slots=True)
 class Field:
     """A number or a word at its place in a line, and what rounding errors can do to it."""
@@ -75,7 +78,7 @@ def split_fields(text: str) -> list[Field]:
     """Return the fields of a line. Every character but a blank belongs to one."""
     fields = []
     for found in _FIELD.finditer(text):
-        kind = Kind[found.lastgroup or "WORD"]
+        kind = _KINDS[found.lastgroup or "WORD"]
         value = float(_python_spelling(found[0])) if kind is Kind.REAL else 0.0
         fields.append(Field(found[0], found.start(), kind, value))
     return fields

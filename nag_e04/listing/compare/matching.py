@@ -106,6 +106,8 @@ def judge(expected: Line, actual: Line, *, columns: bool) -> Iterator[Difference
     def difference(cause: Cause, ours: str, theirs: str, column: str = "") -> Difference:
         return Difference(cause, expected.number, actual.number, ours, theirs, column)
 
+    if columns and expected.text == actual.text:
+        return
     if len(expected.fields) != len(actual.fields):
         yield difference(Cause.TEXT, expected.text.strip(), actual.text.strip())
         return

@@ -84,6 +84,21 @@ def _allow_in_tables(rows: list[Line]) -> float:
     return value_scale
 
 
+def _allow_in_summary(solve: list[Line]) -> None:
+    """The largest primal and dual infeasibilities of an optimum are rounded zeros."""
+    scale = _scale(
+        cell.value
+        for line in solve
+        if line.part is Part.SOLUTION
+        for cell in line.reals
+        if cell.column != "Bound"
+    )
+    for line in solve:
+        if line.part is Part.LOG_REMARK and line.words.startswith("Max Prim"):
+            for field in line.reals:
+                field.negligible = ZERO * scale
+
+
 def _allow_in_settings(line: Line) -> None:
     """Some builds round EPS up by a trace, which moves the last digit of two defaults."""
     for field in line.reals:
@@ -151,6 +166,7 @@ def set_allowances(lines: list[Line]) -> None:
         solve = list(group)
         value_scale = _allow_in_tables([line for line in solve if line.part is Part.SOLUTION])
         _allow_in_log([line for line in solve if line.part is Part.ITERATION], value_scale)
+        _allow_in_summary(solve)
     for line in lines:
         if line.part is Part.SETTING:
             _allow_in_settings(line)

@@ -31,6 +31,8 @@ class Line:
 
     number: int
     text: str
+    words: str
+    """The text with single blanks."""
     fields: list[Field]
     part: Part = Part.TEXT
     solve: int = 0
@@ -46,12 +48,7 @@ class Line:
     @property
     def is_result(self) -> bool:
         """Whether it gives part of a solution."""
-        return self.part is Part.SOLUTION or "objective value" in self.words
-
-    @property
-    def words(self) -> str:
-        """The text with single blanks."""
-        return " ".join(self.text.split())
+        return self.part is Part.SOLUTION or "objective value" in self.words.lower()
 
 
 _STATES = ("FR", "LL", "UL", "EQ", "TF", "BS", "SBS", "--", "++")
@@ -67,7 +64,10 @@ _LOG_REAL_COLUMN = re.compile(
     r"Step|[Ss][Ii]nf[/,] ?Objective|Objective|Merit(?: Function)?|Norm \w+|rgNorm|Violtn"
     r"|[Cc]ond ?[A-Z]\w*|Penalty|\bdj\b|Pivot"
 )
-_LOG_REMARK = re.compile(r"Itn \d+ ?(?:--|:)|.*\b[Dd]iag, min diag =")
+_LOG_REMARK = re.compile(
+    r"Itn \d+ ?(?:--|:)|.*\b[Dd]iag, min diag =|No\. of (?:Hessian products|degenerate steps)"
+    r"|Max (?:x|Prim|Primal) .*Max (?:pi|Dual) |Iteration \d+ Superbasics"
+)
 _ITERATION_COUNT = re.compile(r"Exit from \w+ problem after \d|\d+ minor iterations|No\. of iterations")
 _SETTING = re.compile(r"[a-z]\.+ -?\d|\.\.|^Start \w+ chk|^[-=]+$|^[A-Z][\w/]+(?: \w+)?\.?$")
 _END_OF_SOLVE = re.compile(r"Final (?:\w+ )?objective value|\*\*\* [Ee]04")
@@ -115,7 +115,7 @@ def _lines(text: str, flat: bool) -> Iterator[Line]:
         pieces = _WHOLE_LINE.split(" ".join(whole.split())) if flat else [whole.expandtabs()]
         for piece in pieces:
             if fields := split_fields(piece):
-                yield Line(number, piece, fields)
+                yield Line(number, piece, " ".join(piece.split()), fields)
 
 
 def _mark_optional_blocks(lines: list[Line]) -> None:
@@ -188,7 +188,8 @@ def _mark_solver_output(lines: list[Line]) -> None:
         if line.part is not Part.TEXT or (table_columns and _mark_solution_row(line, table_columns)):
             continue
         words = line.words
-        table_columns = next((names.split("|") for end, names in _TABLES.items() if words.endswith(end)), [])
+        titles = " ".join(words.replace(".", " ").split())
+        table_columns = next((names.split("|") for end, names in _TABLES.items() if titles.endswith(end)), [])
         if table_columns:
             line.part = Part.TABLE_HEADING
         elif len(words) < 200 and _LOG_HEADING.match(words):
@@ -200,6 +201,8 @@ def _mark_solver_output(lines: list[Line]) -> None:
             line.part = Part.ITERATION_COUNT
         elif _END_OF_SOLVE.match(words):
             log_headings, solve = [], solve + 1
+        elif words.startswith("Verification of the"):
+            log_headings = []
         elif log_headings:
             _mark_iteration(line, log_headings)
 

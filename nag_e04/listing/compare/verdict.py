@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import groupby, zip_longest
 from typing import NamedTuple
 
+from nag_e04.listing.compare.fields import Kind
 from nag_e04.listing.compare.matching import judge, pair_lines
 from nag_e04.listing.compare.noise import allow_for_convergence, set_allowances
 from nag_e04.listing.compare.result import Cause, Comparison, Difference, Verdict
@@ -98,8 +99,11 @@ def _first_departure(expected: list[Line], actual: list[Line], part: Part) -> Li
     """Return the first line of a part whose content differs, if both listings have the part."""
     ours, theirs = ([line for line in lines if line.part is part] for lines in (expected, actual))
     if part is Part.ITERATION_COUNT:  # one sentence, however its lines are broken
-        same = " ".join(line.words for line in ours) == " ".join(line.words for line in theirs)
-        return ours[0] if ours and theirs and not same else None
+        counts = [
+            [field.text for line in lines for field in line.fields if field.kind is Kind.INTEGER]
+            for lines in (ours, theirs)
+        ]
+        return ours[0] if ours and theirs and counts[0] != counts[1] else None
     for one, other in zip_longest(ours, theirs) if ours and theirs else ():
         if one is None or other is None:
             return one or other
