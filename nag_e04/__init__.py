@@ -29,6 +29,7 @@ _EXPORTS = {
     "nag_e04.listing.compare": "compare Comparison Verdict",
     "nag_e04.mps": "read_mps SparseProblem",
     "nag_e04.api.result": "Result",
+    "nag_e04.api.dense": "solve_qp solve_ls solve_lp",
     "nag_e04.api.sparse": "solve",
     "nag_e04.api.nonlinear": "minimize least_squares",
     "nag_e04.teaching.narration": "explain",

@@ -1,4 +1,4 @@
-"""Cholesky factorization of a positive semidefinite matrix, with interchanges."""
+"""Cholesky factorization of a positive definite matrix, and with interchanges of a semidefinite one."""
 
 import math
 
@@ -7,6 +7,20 @@ from nag_e04.linalg.vectors import dot, fill, largest, swap
 from nag_e04.machine import EPS, ROOT_EPS
 
 INDEFINITE = -1
+
+
+@kernel
+def cholesky(a: Matrix) -> bool:
+    """Overwrite the upper triangle of a square matrix by R. False if it is not positive definite."""
+    n = a.shape[1]
+    for k in range(n):
+        pivot = a[k, k] - dot(a[:k, k], a[:, k])
+        if not 0.0 < pivot < math.inf:
+            return False
+        a[k, k] = math.sqrt(pivot)
+        for j in range(k + 1, n):
+            a[k, j] = (a[k, j] - dot(a[:k, k], a[:, j])) / a[k, k]
+    return True
 
 
 @kernel

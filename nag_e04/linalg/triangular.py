@@ -16,8 +16,11 @@ def solve_upper(r: Matrix, x: Vector) -> None:
 @kernel
 def solve_upper_transposed(r: Matrix, x: Vector) -> None:
     """x <- R^-T x, with the leading block of R that is as large as x."""
-    for j in range(len(x)):
-        x[j] = (x[j] - dot(x[:j], r[:, j])) / r[j, j]
+    first = 0
+    while first < len(x) and x[first] == 0.0:
+        first += 1
+    for j in range(first, len(x)):
+        x[j] = (x[j] - dot(x[first:j], r[first:, j])) / r[j, j]
 
 
 @kernel

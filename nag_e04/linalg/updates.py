@@ -19,8 +19,8 @@ from nag_e04.linalg.vectors import copy, fill
 
 
 @kernel
-def clear_subdiagonal(r: Matrix, rank: int, first: int, last: int, sweep: Sweep) -> int:
-    """Remove the elements (k+1, k), first <= k < last, by a forward sweep.
+def clear_subdiagonal(r: Matrix, rank: int, n: int, first: int, last: int, sweep: Sweep) -> int:
+    """Remove the elements (k+1, k), first <= k < last, of r[:rank, :n] by a forward sweep.
 
     x x x x        x x x x
     * x x x   ->     x x x
@@ -29,7 +29,6 @@ def clear_subdiagonal(r: Matrix, rank: int, first: int, last: int, sweep: Sweep)
     last = min(last, rank - 1)
     if last <= first:
         return first
-    n = r.shape[1]
     for group in range(first, n, GROUP):
         done = first
         if group + GROUP <= n:
@@ -60,7 +59,7 @@ def follow_forward(r: Matrix, rank: int, first: int, last: int, sweep: Sweep) ->
     for k in range(first, last):
         rows = min(k + 2, rank)
         rotate(r[:rows, k], r[:rows, k + 1], sweep.cosines[k], sweep.sines[k])
-    return clear_subdiagonal(r, rank, first, last, sweep)
+    return clear_subdiagonal(r, rank, r.shape[1], first, last, sweep)
 
 
 @kernel
@@ -86,7 +85,7 @@ def move_column_right(r: Matrix, rank: int, first: int, last: int, sweep: Sweep)
         copy(r[: min(j + 2, rank), j], r[:, j + 1])
     fill(r[: min(last + 1, rank), last], 0.0)
     copy(r[: len(held), last], held)
-    return clear_subdiagonal(r, rank, first, last, sweep)
+    return clear_subdiagonal(r, rank, r.shape[1], first, last, sweep)
 
 
 @kernel
@@ -122,4 +121,4 @@ def add_outer_product(r: Matrix, u: Vector, v: Vector, sweep: Sweep) -> None:
     _finish_backward(r, 0, last, sweep)
     for j in range(len(v)):
         r[0, j] += u[0] * v[j]
-    clear_subdiagonal(r, len(u), 0, last, sweep)
+    clear_subdiagonal(r, len(u), len(v), 0, last, sweep)

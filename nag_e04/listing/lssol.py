@@ -1,10 +1,12 @@
 """What E04NCF prints."""
 
+import math
+
 from nag_e04.jit import Vector
 from nag_e04.listing.printer import Printer
 from nag_e04.listing.solution import STATE_NAMES, Solution, print_solution
 from nag_e04.lssol.records import Iteration
-from nag_e04.lssol.state import Exit, State
+from nag_e04.lssol.state import Exit, Form, Solver, State
 from nag_e04.machine import EPS
 from nag_e04.options.lssol import Parameters, ProblemType
 
@@ -89,13 +91,12 @@ def print_diagonal(out: Printer, title: str, diagonal: Vector) -> None:
 
 
 class Listing:
-    """The output of one call, in the order of its parts. Print level 0 prints nothing."""
+    """The output of one call, in the order of its parts."""
 
     def __init__(self, routine: str, parameters: Parameters) -> None:
         self.routine = routine
         self.parameters = parameters
         self.out = Printer()
-        self.log = IterationLog(self.out, parameters.print_level, parameters.monitoring_file)
 
     def opening(self, m: int, n: int, nclin: int) -> None:
         """The banner and the parameter block."""
@@ -122,19 +123,43 @@ class Listing:
             ("Monitoring file", given.monitoring_file), ("Optimality  phase itns", controls.optimality_limit)
         )
 
-    def rank(self, rank: int) -> None:
-        """The estimated rank of A."""
-        self.out.write("(/' Rank of the objective function data matrix = ',I5)", rank)
+    def factorized(self, solver: Solver) -> IterationLog | None:
+        """The estimated rank of A. Returns the observer that prints the iterations, if they are wanted."""
+        given = self.parameters
+        if given.problem_type.form != Form.ABSENT:
+            self.out.write(
+                "(/' Rank of the objective function data matrix = ',I5)", solver.working.sizes.rank
+            )
+        return (
+            IterationLog(self.out, given.print_level, given.monitoring_file)
+            if given.print_level >= 5
+            else None
+        )
 
-    def closing(self, status: Exit, iterations: int, objective: float, solution: Solution) -> None:
+    def closing(self, status: Exit, solver: Solver) -> None:
         """The iteration count, the final table, the verdict and the objective."""
-        out, problem, level = self.out, self.parameters.problem_type, self.parameters.print_level
-        out.write("(/' Exit from ',A2,' problem after ',I5,' iterations.')", problem.kind, iterations)
-        if level < 5 or level >= 10:
-            print_solution(out, solution)
-        out.exit_line(self.routine, verdict(problem, status))
-        if (solution.istate < 0).any():
-            label = "Minimum" if status == Exit.INFEASIBLE else "Final"
-            out.write("(/1X,A,' sum of infeasibilities =',G16.7)", label, objective)
-        elif problem != ProblemType.FP:
-            out.write("(/' Final ',A2,' objective value =',G16.7)", problem.kind, objective)
+        out, kind, progress = self.out, self.parameters.problem_type, solver.progress
+        if status != Exit.INDEFINITE:
+            out.write(
+                "(/' Exit from ',A2,' problem after ',I5,' iterations.')", kind.kind, progress.iteration
+            )
+            if not 5 <= self.parameters.print_level < 10:
+                print_solution(out, _solution(solver))
+        out.exit_line(self.routine, verdict(kind, status))
+        if progress.infeasibilities > 0:
+            least = status == Exit.INFEASIBLE and solver.controls.least_infeasibility
+            out.write(
+                "(/1X,A,' sum of infeasibilities =',G16.7)",
+                "Minimum" if least else "Final",
+                progress.objective,
+            )
+        elif kind != ProblemType.FP and status != Exit.INDEFINITE:
+            out.write("(/' Final ',A2,' objective value =',G16.7)", kind.kind, progress.objective)
+
+
+def _solution(solver: Solver) -> Solution:
+    problem, working, _, point, _, _ = solver
+    sizes, bounds = (len(working.order), len(problem.norms)), (problem.lower, problem.upper)
+    return Solution(
+        sizes, working.states, point.values, *bounds, point.multipliers, problem.tolerances, math.inf
+    )

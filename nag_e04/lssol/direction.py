@@ -21,7 +21,7 @@ def is_singular(working: WorkingSet, factors: Factors, controls: Controls, progr
 
 @kernel
 def newton_direction(working: WorkingSet, factors: Factors, point: Point) -> None:
-    """pz = R1^-1 (f - R1^-T Z1'c), the step to the minimum on the working set. It is left in `point.rates`."""
+    """pz = R1^-1 (f - R1^-T Z1'c), the step to the minimum on the working set. Left in `point.rates`."""
     moving = working.sizes.moving
     pz, change = point.rates[:moving], point.change
     fill(change, 0.0)
@@ -35,7 +35,7 @@ def newton_direction(working: WorkingSet, factors: Factors, point: Point) -> Non
 
 @kernel
 def singular_direction(working: WorkingSet, factors: Factors, point: Point, infeasible: bool) -> float:
-    """A descent direction pz whose last element is 1 or -1. It is left in `point.rates`; returns its slope.
+    """A descent direction pz whose last element is 1 or -1. Left in `point.rates`; returns its slope.
 
     In the feasibility phase the other elements are zero. Otherwise they make R1 pz vanish, but for the
     negligible last diagonal.

@@ -7,7 +7,7 @@ from nag_e04.lssol.iteration import iterate
 from nag_e04.lssol.objective import untransform_factor
 from nag_e04.lssol.phases import prepare_objective, start
 from nag_e04.lssol.records import Iteration, record
-from nag_e04.lssol.state import Exit, Form, Solver
+from nag_e04.lssol.state import Exit, Form, Solver, State
 
 Observer = Callable[[Iteration], object]
 
@@ -35,6 +35,8 @@ def solve(solver: Solver, observer: Observer | None = None) -> Exit:
         if observer:
             observer(record(solver))
         status = select(iterate, each * min(count, 2 * n))(solver, count)
+    if solver.controls.simplex and status <= Exit.WEAK:
+        solver.point.multipliers[solver.working.states == State.TEMPORARY] = 0.0
     return Exit(status)
 
 

@@ -1,6 +1,7 @@
 """Products with Q and C, and solves with T."""
 
 from nag_e04.jit import Matrix, Vector, kernel
+from nag_e04.linalg.products import add_combination, multiply_transposed
 from nag_e04.linalg.vectors import add_multiple, copy, dot, fill
 from nag_e04.lssol.state import WorkingSet
 
@@ -13,8 +14,7 @@ def to_q_basis(working: WorkingSet, q: Matrix, v: Vector, result: Vector, scratc
         scratch[k] = v[working.order[k]]
     copy(result[:n], scratch)
     if not working.sizes.unit_q:
-        for k in range(free):
-            result[k] = dot(scratch[:free], q[:, k])
+        multiply_transposed(q, scratch[:free], result[:free])
 
 
 @kernel
@@ -25,9 +25,7 @@ def from_q_basis(working: WorkingSet, q: Matrix, w: Vector, result: Vector, scra
     copy(scratch[: len(w)], w)
     if not working.sizes.unit_q:
         fill(scratch[:free], 0.0)
-        for k in range(min(len(w), free)):
-            if w[k] != 0.0:
-                add_multiple(scratch[:free], w[k], q[:, k])
+        add_combination(scratch[:free], 1.0, q, w[:free])
     for k in range(n):
         result[working.order[k]] = scratch[k]
 
@@ -38,9 +36,7 @@ def multiply_rows(c: Matrix, values: Vector) -> None:
     n = c.shape[1]
     product = values[n:]
     fill(product, 0.0)
-    for j in range(n):
-        if values[j] != 0.0:
-            add_multiple(product, values[j], c[:, j])
+    add_combination(product, 1.0, c, values[:n])
 
 
 @kernel

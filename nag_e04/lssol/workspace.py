@@ -36,7 +36,7 @@ class Shape(NamedTuple):
 
 
 def layout(shape: Shape) -> dict[str, int]:
-    """The length of each part of WORK, in order. R lives in A, the multipliers in CLAMDA, the rows in IWORK."""
+    """The length of each part of WORK, in order. R is in A, the multipliers in CLAMDA, the rows in IWORK."""
     n, nclin, square = shape.n, shape.nclin, shape.side**2
     residuals = n * shape.quadratic
     return {
@@ -81,15 +81,16 @@ def assemble(
     shape: Shape,
     storage: Storage,
     c: Matrix,
-    bounds: tuple[Vector, Vector],
-    linear: Vector,
+    lower: Vector,
+    upper: Vector,
     tolerances: Vector,
+    linear: Vector,
     controls: Controls,
 ) -> Solver:
     """A solver over the caller's arrays. Its x is the start of `point.values`."""
     part, square = carve(shape, storage.work), (shape.side, shape.side)
     return Solver(
-        Problem(c, *bounds, linear, tolerances, part["norms"]),
+        Problem(c, lower, upper, linear, tolerances, part["norms"]),
         WorkingSet(storage.states, storage.order, storage.rows, Sizes()),
         Factors(
             part["q"].reshape(square).T,

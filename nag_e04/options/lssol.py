@@ -3,6 +3,9 @@
 from enum import IntEnum
 from typing import NamedTuple
 
+import numpy as np
+
+from nag_e04.jit import Vector
 from nag_e04.lssol.state import Controls, Form
 from nag_e04.lssol.workspace import Shape
 from nag_e04.machine import EPS, ROOT_EPS
@@ -84,6 +87,14 @@ class Parameters(NamedTuple):
     hessian: bool
     print_level: int
     monitoring_file: int
+
+    def bounds(self, lower: Vector, upper: Vector) -> tuple[Vector, Vector, Vector]:
+        """Bounds as the solver takes them, with true infinities, and the tolerance of each pair."""
+        return (
+            np.where(lower > -self.infinite_bound, lower, -np.inf),
+            np.where(upper < self.infinite_bound, upper, np.inf),
+            np.full(len(lower), self.feasibility_tolerance),
+        )
 
 
 def resolve(settings: Settings, n: int, nclin: int, print_level: int, limit: int = 0) -> Parameters:

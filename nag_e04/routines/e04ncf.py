@@ -7,7 +7,6 @@ import numpy as np
 from nag_e04 import observers
 from nag_e04.jit import IntVector, Vector
 from nag_e04.listing.lssol import Listing, verdict
-from nag_e04.listing.solution import Solution
 from nag_e04.lssol import driver
 from nag_e04.lssol.state import Exit, Form, Solver, State
 from nag_e04.lssol.workspace import Storage, assemble
@@ -165,13 +164,11 @@ def _convert(arrays: Arrays, size: _Dimensions, given: _Given, parameters: Param
     require_finite("b", b)
 
     kx[:] = order
-    controls, infinite = parameters.controls, parameters.infinite_bound
+    controls = parameters.controls
     if controls.optimality_limit == 0:
         controls = controls._replace(feasibility_limit=0)
-    bounds = np.where(bl > -infinite, bl, -np.inf), np.where(bu < infinite, bu, np.inf)
-    tolerances = np.full(total, parameters.feasibility_tolerance)
     storage = Storage(work, iwork[:n], istate, kx, a, clamda)
-    return _Call(assemble(shape, storage, c, bounds, cvec, tolerances, controls), x, b)
+    return _Call(assemble(shape, storage, c, *parameters.bounds(bl, bu), cvec, controls), x, b)
 
 
 def _column_order(kx: IntVector) -> IntVector:
@@ -183,31 +180,19 @@ def _column_order(kx: IntVector) -> IntVector:
 
 def _solve(call: _Call, parameters: Parameters, listing: Listing | None) -> Exit:
     solver, x, b = call
-    problem, working, factors, point, _, progress = solver
-    n, kind = len(x), parameters.problem_type
-    point.values[:n] = x
+    working, values, status = solver.working, solver.point.values, Exit.INDEFINITE
+    values[: len(x)] = x
     try:
-        if not driver.factorize(solver, kind.form, b):
-            if listing:
-                listing.out.exit_line(listing.routine, verdict(kind, Exit.INDEFINITE))
-            return Exit.INDEFINITE
-        if listing and kind.form != Form.ABSENT:
-            listing.rank(working.sizes.rank)
-        log = listing.log if listing and parameters.print_level >= 5 else None
-        status = driver.solve(solver, observers.joined(log, observers.introduce(solver)))
-        if parameters.hessian:
-            driver.restore_hessian(solver)
+        if driver.factorize(solver, parameters.problem_type.form, b):
+            log = listing.factorized(solver) if listing else None
+            status = driver.solve(solver, observers.joined(log, observers.introduce(solver)))
+            if parameters.hessian:
+                driver.restore_hessian(solver)
     finally:
-        x[:] = point.values[:n]
+        x[:] = values[: len(x)]
         working.order[:] += 1
     if len(b):
-        b[: working.sizes.rank] = factors.residual[: working.sizes.rank]
-    if solver.controls.simplex and status <= Exit.WEAK:
-        point.multipliers[working.states == State.TEMPORARY] = 0.0
+        b[: working.sizes.rank] = solver.factors.residual[: working.sizes.rank]
     if listing:
-        sizes, bounds = (n, len(problem.norms)), (problem.lower, problem.upper)
-        table = Solution(
-            sizes, working.states, point.values, *bounds, point.multipliers, problem.tolerances, np.inf
-        )
-        listing.closing(status, progress.iteration, progress.objective, table)
+        listing.closing(status, solver)
     return status
