@@ -195,9 +195,9 @@ def print_remark(out: Printer, subject: Subject, remark: Remark) -> None:
     out.write(f"(' Itn',I7,' -- ',{_REMARKS[remark.note]})", remark.itn, *values)
 
 
-def merit(record: Iteration) -> float:
+def merit(subject: Subject, record: Iteration) -> float:
     """What the column Sinf/Objective shows."""
-    return record.sinf if record.phase == 1 else record.objective
+    return record.sinf if record.phase == 1 else record.objective + subject.constant
 
 
 class LongLog:
@@ -230,7 +230,7 @@ class LongLog:
             self._out.write(
                 self._LINE,
                 *(event.itn, event.segment, event.reduced_cost, *moved, event.step, event.pivot),
-                *(event.ninf, merit(event), event.len_l, event.len_u, event.compressions),
+                *(event.ninf, merit(self._subject, event), event.len_l, event.len_u, event.compressions),
                 *(event.norm_rg, event.superbasics, event.cond_hz),
             )
 

@@ -117,7 +117,7 @@ class Listing:
         if isinstance(event, Remark):
             print_remark(self._out, subject, event)
         elif isinstance(event, Iteration):
-            values = (event.itn, event.step, event.ninf, merit(event), event.norm_rg)
+            values = (event.itn, event.step, event.ninf, merit(subject, event), event.norm_rg)
             self._out.write("(I7,1P,D9.1,I8,D16.6,D11.1)", *values)
 
     def _figures(self, variable: Variable) -> str:

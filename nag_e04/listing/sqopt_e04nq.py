@@ -109,7 +109,7 @@ class Report:
                 event.reduced_cost,
                 event.step,
                 event.ninf,
-                merit(event),
+                merit(subject, event),
                 event.norm_rg,
                 event.superbasics,
             )

@@ -110,9 +110,15 @@ class SparseProblem:
         }
         self.__dict__.update(parts)
 
-    def __repr__(self) -> str:
+    @property
+    def description(self) -> str:
+        """The name, kind and size, in one line."""
         (m, n), kind = self.A.shape, "LP" if self.H is None else "QP"
-        return f"<SparseProblem {self.name!r}: {kind}, {m} rows, {n} columns, {len(self.A.data)} nonzeros>"
+        sizes = f"{kind}, {m} rows, {n} columns, {len(self.A.data)} nonzeros"
+        return f"{self.name}: {sizes}" if self.name else sizes
+
+    def __repr__(self) -> str:
+        return f"<SparseProblem {self.description}>"
 
 
 def _frozen(array: Any) -> Any:
