@@ -1,5 +1,6 @@
 """Solving many problems at once, on threads or on any `concurrent.futures.Executor`."""
 
+import contextlib
 import math
 import os
 import pickle
@@ -86,7 +87,9 @@ class _Job:
         try:
             return self.function(*self.arguments, **self.keywords)
         except (Exception, SystemExit) as error:
-            return _failure(_portable(error) if self.remote else error)
+            result = _failure(error)
+            result["error"] = _portable(error) if self.remote else error
+            return result
 
 
 def _failure(error: BaseException) -> Result:
@@ -98,12 +101,18 @@ def _failure(error: BaseException) -> Result:
 
 
 def _portable(error: BaseException) -> BaseException:
-    """An exception that survives pickling. One that does not would bring a process pool down."""
-    try:
+    """The exception, or else its text in its nearest class that survives pickling.
+
+    One that cannot be unpickled would bring a whole process pool down.
+    """
+    with contextlib.suppress(Exception):
         pickle.loads(pickle.dumps(error))
-    except Exception:
-        return RuntimeError(f"{type(error).__name__}: {error}")
-    return error
+        return error
+    for kind in type(error).__mro__[:-1]:
+        with contextlib.suppress(Exception):
+            copy: BaseException = pickle.loads(pickle.dumps(kind(str(error))))
+            return copy
+    return RuntimeError(str(error))
 
 
 def _on_executor(jobs: list[_Job], executor: Executor, bar: ProgressBar) -> list[Result]:

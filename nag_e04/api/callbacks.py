@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from nag_e04.api.dense_arguments import as_array
 from nag_e04.jit import Matrix, Vector
 from nag_e04.npsol import DERIVATIVES, VALUES, Function
 
@@ -35,23 +36,9 @@ class Callback(NamedTuple):
 
     def size(self, x: Vector) -> int:
         """How many values the function has, found by calling it."""
-        values = self.fun(x.copy(), *self.args)
-        return real_array(
-            f"{self.owner}the value of fun", _pair(values)[0] if self.jac is True else values
-        ).size
-
-
-def real_array(name: str, given: Any) -> Matrix:
-    """Anything like an array of real numbers, a SciPy sparse matrix included, as a float64 array."""
-    try:
-        array = np.asarray(given.toarray() if hasattr(given, "toarray") else given)
-        if array.dtype.kind == "O":
-            return np.array([float(element) for element in array.flat]).reshape(array.shape)
-        if array.dtype.kind in "fiub":
-            return array.astype(np.float64, copy=False)
-    except (TypeError, ValueError):
-        pass
-    raise TypeError(f"{name} must be a real number or a regular array of them, not {given!r:.60}")
+        returned = self.fun(x.copy(), *self.args)
+        values = _pair(returned)[0] if self.jac is True else returned
+        return int(as_array(f"{self.owner}the value of fun", values).size)
 
 
 def _pair(returned: Any) -> tuple[Any, Any]:
@@ -61,14 +48,14 @@ def _pair(returned: Any) -> tuple[Any, Any]:
 
 
 def _values(owner: str, returned: Any, rows: int) -> Vector:
-    values = real_array(f"{owner}the value of fun", returned)
+    values: Vector = as_array(f"{owner}the value of fun", returned)
     if values.size != rows:
         raise ValueError(f"{owner}fun must return {rows} number{'s' * (rows != 1)}, not {values.size}")
     return values.reshape(rows)
 
 
 def _jacobian(owner: str, returned: Any, rows: int, n: int) -> Matrix:
-    jacobian = real_array(f"{owner}the value of jac", returned)
+    jacobian: Matrix = as_array(f"{owner}the value of jac", returned)
     if [size for size in jacobian.shape if size != 1] != [size for size in (rows, n) if size != 1]:
         wanted = f"({n},)" if rows == 1 else f"({rows}, {n})"
         raise ValueError(f"{owner}jac must return an array of shape {wanted}, not {jacobian.shape}")
@@ -122,7 +109,7 @@ class Rows:
 
 def stack(callbacks: list[Callback], sizes: list[int], n: int, complete: bool) -> tuple[Function, list[Rows]]:
     """The solver's function whose rows are those of the callbacks, one under the other."""
-    blank = Function.allocate(print, sum(sizes), n, complete)
+    blank = Function.allocate(lambda mode, x: None, sum(sizes), n, complete)
     spans, first = [], 0
     for size in sizes:
         spans.append(slice(first, first + size))

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nag_e04.api.callbacks import Callback, real_array
+from nag_e04.api.callbacks import Callback
+from nag_e04.api.dense_arguments import as_array, as_matrix, require_finite
 from nag_e04.jit import IntVector, Matrix, Vector
 
 Limits = tuple[Vector, Vector]
@@ -26,7 +27,7 @@ def read_bounds(bounds: Any, n: int) -> Limits:
         raise ValueError("bounds must be a Bounds, or a sequence of (min, max) pairs") from None
     if not pairs:
         return read_bounds(None, n)
-    return _limits("bounds", *zip(*pairs, strict=True), n)
+    return _limits("bounds", [low for low, _ in pairs], [high for _, high in pairs], n)
 
 
 def read_bounds_of_fit(bounds: Any, n: int) -> Limits:
@@ -43,7 +44,7 @@ def read_bounds_of_fit(bounds: Any, n: int) -> Limits:
         return read_bounds(bounds, n)
     if isinstance(bounds, tuple) and not any(tuples):
         return _limits("bounds", bounds[0], bounds[1], n)
-    (a, b), (c, d) = real_array("bounds", bounds)
+    (a, b), (c, d) = as_array("bounds", bounds)
     as_pairs, as_sides = a <= b and c <= d, a < c and b < d
     if as_pairs and as_sides and b != c:
         raise ValueError("bounds is ambiguous: write [(min, max), (min, max)], or ([min, min], [max, max])")
@@ -54,7 +55,7 @@ def _side(name: str, given: Any, absent: float, size: int) -> Vector:
     if isinstance(given, tuple | list) or getattr(given, "dtype", None) == np.object_:
         limits = given.flat if isinstance(given, np.ndarray) else given
         given = [absent if limit is None else _single(limit) for limit in limits]
-    side = real_array(name, absent if given is None else given).ravel()
+    side: Vector = as_array(name, absent if given is None else given).ravel()
     if len(side) not in (1, size):
         raise ValueError(f"{name} must have limits for {size} element{'s' * (size != 1)}, not {len(side)}")
     return side if len(side) == size else side.repeat(size)
@@ -123,7 +124,8 @@ def _block(name: str, given: Any, x: Vector) -> _Block:
     if isinstance(given, Mapping):
         return _from_dict(name, given, x)
     if hasattr(given, "A") and hasattr(given, "lb"):
-        a = _coefficients(f"{name}.A", given.A, len(x))
+        a = as_matrix(f"{name}.A", given.A, len(x))
+        require_finite(f"{name}.A", a)
         return _Block(a, *_limits(name, given.lb, given.ub, len(a)))
     if hasattr(given, "fun") and hasattr(given, "lb"):
         callback = Callback.checked(given.fun, getattr(given, "jac", None), (), f"{name}: ")
@@ -131,15 +133,6 @@ def _block(name: str, given: Any, x: Vector) -> _Block:
     raise TypeError(
         f"{name} must be a dict, a LinearConstraint or a NonlinearConstraint, not {type(given).__name__}"
     )
-
-
-def _coefficients(name: str, given: Any, n: int) -> Matrix:
-    a = np.atleast_2d(real_array(name, given))
-    if a.ndim != 2 or a.shape[1] != n:
-        raise ValueError(f"{name} must have {n} columns, but its shape is {a.shape}")
-    if not np.isfinite(a).all():
-        raise ValueError(f"{name} holds a NaN or an infinity")
-    return a
 
 
 def _from_dict(name: str, given: Mapping[str, Any], x: Vector) -> _Block:

@@ -18,6 +18,8 @@ class Fit(NamedTuple):
     rows: Matrix
     """The gradients of the general constraints."""
     states: IntVector
+    accuracy: float = 0.0
+    """The relative error of `jacobian`, if that is more than rounding."""
 
     def covariance(self) -> Matrix:
         """s^2 Z (Z'J'JZ)^-1 Z', where the columns of Z span the moves that the active constraints allow.
@@ -32,13 +34,13 @@ class Fit(NamedTuple):
         free = np.flatnonzero(~active[:n])
         scales = _lengths(self.jacobian[:, free].T)  # so that rank does not depend on the parameters' units
         normals = self.rows[active[n:]][:, free] / scales
-        _, _, allowed = _split(normals / _lengths(normals)[:, None])
-        sizes, determined, undetermined = _split((self.jacobian[:, free] / scales) @ allowed)
+        _, _, allowed = _split(normals / _lengths(normals)[:, None], self.accuracy)
+        sizes, determined, undetermined = _split((self.jacobian[:, free] / scales) @ allowed, self.accuracy)
         freedom = self.observations - len(sizes)
         root = np.zeros((n, len(sizes)))
         root[free] = allowed @ determined / sizes / scales[:, None]
         covariance: Matrix = root @ root.T * (self.sum_of_squares / freedom if freedom > 0 else np.nan)
-        loose = free[np.linalg.norm(allowed @ undetermined, axis=1) > EPS**0.5]
+        loose = free[np.linalg.norm(allowed @ undetermined, axis=1) > max(self.accuracy, EPS) ** 0.5]
         covariance[loose, :] = covariance[:, loose] = np.nan
         covariance[loose, loose] = np.inf
         return covariance
@@ -50,11 +52,11 @@ def _lengths(matrix: Matrix) -> Matrix:
     return np.where(lengths > 0.0, lengths, 1.0)
 
 
-def _split(matrix: Matrix) -> tuple[Matrix, Matrix, Matrix]:
-    """The singular values that are not rounding error, their right vectors, and a basis of the null space."""
+def _split(matrix: Matrix, accuracy: float) -> tuple[Matrix, Matrix, Matrix]:
+    """The singular values that are not noise, their right vectors, and a basis of the null space."""
     m, n = matrix.shape
     if m == 0 or n == 0:
         return np.empty(0), np.empty((n, 0)), np.eye(n)
     _, sizes, vt = np.linalg.svd(matrix, full_matrices=m < n)
-    rank = np.count_nonzero(sizes > 4 * max(m, n) * EPS * sizes[0])
+    rank = np.count_nonzero(sizes > max(accuracy, 4 * max(m, n) * EPS) * sizes[0])
     return sizes[:rank], vt[:rank].T, vt[rank:].T

@@ -8,15 +8,17 @@ from typing import Any
 import numpy as np
 
 from nag_e04 import npsol
-from nag_e04.api.callbacks import Callback, real_array
+from nag_e04.api.callbacks import Callback
 from nag_e04.api.constraints import read_bounds, read_bounds_of_fit
 from nag_e04.api.covariance import Fit
+from nag_e04.api.dense_arguments import as_vector, require_finite
 from nag_e04.api.result import Result, Status
 from nag_e04.api.sqp_call import SqpCall
 from nag_e04.api.sqp_options import Request
 from nag_e04.jit import Vector
 
 _PROBE = 1e-3
+_ACCURACY_OF_DIFFERENCES = 1e-9  # central ones, with which a converged solve ends
 
 
 def minimize(
@@ -96,8 +98,9 @@ def least_squares(
     result = call.solve()
     function, unknown = call.problem.objective, _nan_if_unevaluated(result)
     result.update(cost=result.fun, residuals=function.values + unknown, jac=function.jacobian + unknown)
+    accuracy = _ACCURACY_OF_DIFFERENCES if objective.jac is False else 0.0
     result["_fit"] = Fit(
-        result.jac, len(function.values), 2.0 * result.fun, call.row_gradients(), result.states
+        result.jac, len(function.values), 2.0 * result.fun, call.row_gradients(), result.states, accuracy
     )
     if result.success and result.fun > 0.0 and not result.jac.any() and _is_flat(call.problem, result):
         _report_flat(result)
@@ -105,11 +108,8 @@ def least_squares(
 
 
 def _start(x0: Any) -> Vector:
-    x = np.atleast_1d(real_array("x0", x0))
-    if x.ndim != 1 or len(x) == 0:
-        raise ValueError(f"x0 must be a vector with at least one element, but its shape is {x.shape}")
-    if not np.isfinite(x).all():
-        raise ValueError("x0 holds a NaN or an infinity")
+    x = as_vector("x0", x0)
+    require_finite("x0", x)
     return x
 
 

@@ -18,7 +18,7 @@ import numpy as np
 from nag_e04.jit import IntVector, Matrix, Vector
 
 if TYPE_CHECKING:
-    from nag_e04.teaching.trace import Trace
+    from nag_e04.teaching.steps import Trace
 
 
 class Status(StrEnum):

@@ -11,6 +11,7 @@ import numpy as np
 from nag_e04 import npsol
 from nag_e04.api.callbacks import Callback, stack
 from nag_e04.api.constraints import Limits, read_constraints
+from nag_e04.api.dense_arguments import require_finite
 from nag_e04.api.result import Result, Status, check_warm_start, make_result
 from nag_e04.api.sqp_options import Request, read_options
 from nag_e04.jit import Matrix, Vector
@@ -66,8 +67,7 @@ class SqpCall:
     def _resume(self, earlier: Any) -> bool:
         """Start at an earlier point. True if its working set, multipliers and Hessian are taken too."""
         earlier, estimate = check_warm_start(earlier, self.n, len(self.rows.lower) - self.n), self.estimate
-        if not np.isfinite(earlier.x).all():
-            raise ValueError("warm_start.x holds a NaN or an infinity")
+        require_finite("warm_start.x", earlier.x)
         estimate.x[:] = earlier.x
         factor = earlier.get("hessian_factor")
         if factor is None or not (np.isfinite(factor).all() and np.isfinite(earlier.multipliers).all()):

@@ -23,7 +23,7 @@ def _landscape(solver: Solver) -> Quadratic:
     problem, working, factors, _, _, progress = solver
     n, sizes = len(working.order), working.sizes
     q_free = np.eye(sizes.free) if sizes.unit_q else factors.q[: sizes.free, : sizes.free]
-    factor = factors.r[: sizes.rank] @ np.transpose(whole_q(q_free, working.order))
+    factor = factors.r[: sizes.rank] @ whole_q(q_free, working.order).T
     b = factors.observations[: sizes.rank]
     c = (problem.linear if len(problem.linear) else np.zeros(n)) - b @ factor
     rows = problem.c[: len(problem.norms)].copy()
@@ -50,6 +50,6 @@ def _step(record: Iteration) -> Step:
             "released": record.released,
         },
         t=record.t,
-        q=whole_q(record.q, record.order),
+        q=None if record.q is None else whole_q(record.q, record.order),
         r=record.r,
     )

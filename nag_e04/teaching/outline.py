@@ -1,6 +1,6 @@
 """What the translators of the solvers' records share."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,7 +10,8 @@ from nag_e04.teaching.steps import Landscape, Method, Outline
 _INFINITE_BOUND = 1e20
 
 
-class Quadratic(NamedTuple):
+@dataclass
+class Quadratic:
     """The landscape of constant + c'x + x'Hx/2 with linear rows."""
 
     constant: float
@@ -30,10 +31,8 @@ def outline(method: Method, n: int, lower: Vector, upper: Vector, landscape: Lan
     return Outline(method, n, lower, upper, names, landscape)
 
 
-def whole_q(q_free: Matrix | None, order: IntVector) -> Matrix | None:
+def whole_q(q_free: Matrix, order: IntVector) -> Matrix:
     """diag(Q_FR, I), with its rows put back in the order of the variables."""
-    if q_free is None:
-        return None
     q = np.eye(len(order))
     q[: len(q_free), : len(q_free)] = q_free
     return q[np.argsort(order)]

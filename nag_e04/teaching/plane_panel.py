@@ -96,7 +96,8 @@ def _draw_contours(axes: Axes, samples: _Samples) -> None:
 
 
 def _shade_bounds(axes: Axes, problem: Outline, low: Vector, high: Vector) -> None:
-    for j, (shade, line) in enumerate(((axes.axvspan, axes.axvline), (axes.axhspan, axes.axhline))):
+    for j in range(2):
+        shade, line = (axes.axhspan, axes.axhline) if j else (axes.axvspan, axes.axvline)
         for bound, beyond in ((problem.lower[j], low[j]), (problem.upper[j], high[j])):
             if low[j] < bound < high[j]:
                 shade(bound, beyond, color=GREY, linewidth=0, zorder=0)

@@ -1,7 +1,7 @@
 """The records of the SQP method, as steps of a trace. The working set is that of the QP at each iterate."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -21,7 +21,8 @@ _REMARKS = {
 _ROUNDING = 1e-14
 
 
-class _Functions(NamedTuple):
+@dataclass
+class _Functions:
     """The landscape of a nonlinear problem. `places` gives the order of its constraints."""
 
     problem: npsol.Problem
@@ -95,6 +96,6 @@ def _step(record: npsol.Iteration, trace: Trace) -> Step:
             "remarks": [_REMARKS[flag] for flag in record.flags if flag in _REMARKS],
         },
         t=record.t,
-        q=whole_q(record.q, record.order),
+        q=None if record.q is None else whole_q(record.q, record.order),
         r=record.r,
     )
