@@ -8,12 +8,12 @@ import numpy as np
 import units
 from nag_e04.examples.harness import NOUT, Run
 from nag_e04.examples.sqopt_deck import BLEND_HESSIAN, Data, multiply, read_data
+from nag_e04.examples.table import communication_arrays
 from nag_e04.jit import Matrix, Vector
 from nag_e04.listing.names import printable
 from nag_e04.listing.sqopt import default_names
 from nag_e04.routines.e04nkf import E04nkfResult, e04nka, e04nkf
 from nag_e04.routines.e04nlf import e04nla, e04nlf, e04nma, e04nmf
-from nag_e04.routines.e04wbf import E04NKA, e04wbf
 from nag_e04.routines.option_routines import Saved
 
 OPTION_STRINGS = (" Check Frequency = 10 ", " Crash Tolerance = 0.05 ", " Infinite Bound Size = 1.0E+25 ")
@@ -73,13 +73,6 @@ def _print_tables(run: Run, data: Data, clamda: Vector, objective: float) -> Non
     run.write("(//1X,'Final objective value = ',G15.7)", objective)
 
 
-def _initialised_arrays() -> Saved:
-    _, _, llwsav, liwsav, lrwsav = E04NKA
-    lwsav, iwsav, rwsav = np.zeros(llwsav, np.bool_), np.zeros(liwsav, np.int64), np.zeros(lrwsav)
-    e04wbf("E04NKA", [""], 1, lwsav, llwsav, iwsav, liwsav, rwsav, lrwsav, 0)
-    return lwsav, iwsav, rwsav
-
-
 def set_options(run: Run, strings: tuple[str, ...]) -> bool:
     """Pass some strings to E04NMF and a file to E04NLF. False if the file is refused."""
     units.x04abf(1, NOUT)
@@ -97,7 +90,9 @@ def e04nkf_program(run: Run) -> int:
 def e04nka_program(run: Run) -> int:
     """Default options; the program prints."""
     run.title()
-    return solve(run, read_data(with_names=True), callback(run, BLEND_HESSIAN), _initialised_arrays())
+    return solve(
+        run, read_data(with_names=True), callback(run, BLEND_HESSIAN), communication_arrays("E04NKA")
+    )
 
 
 def e04nlf_program(run: Run) -> int:
@@ -110,7 +105,7 @@ def e04nlf_program(run: Run) -> int:
 def e04nla_program(run: Run) -> int:
     """The same, with the options in the program's own arrays."""
     run.title()
-    data, saved = read_data(with_names=True), _initialised_arrays()
+    data, saved = read_data(with_names=True), communication_arrays("E04NKA")
     for string in OPTION_STRINGS:
         e04nma(string, *saved)
     if not run.accepted("E04NLA", e04nla(run.options_unit(), *saved).inform):

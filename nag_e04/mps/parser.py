@@ -9,6 +9,7 @@ from nag_e04.mps.faults import Fault, Findings, Indices, MpsFault
 from nag_e04.mps.fields import Cards
 from nag_e04.mps.limits import Bounds
 from nag_e04.mps.matrix import Columns, Entries, Rows, RowType
+from nag_e04.mps.problem import MOST_VARIABLES
 from nag_e04.mps.rules import INTEGER_ADVICE, Rules
 from nag_e04.mps.sections import HESSIAN_SECTIONS, Layout, lenient_layout, quoted, strict_layout
 from nag_e04.mps.tokens import Tokens, tokenize
@@ -127,6 +128,10 @@ def _attempt(outline: _Outline, fixed: bool, rules: Rules, earlier: Findings) ->
 def _read_outline(tokens: Tokens, rules: Rules, findings: Findings) -> tuple[_Outline, Rules]:
     """Read the sections that are the same in both formats, and set the integer markers aside."""
     layout = lenient_layout(tokens, findings)
+    if len(rows := layout("ROWS").lines) > MOST_VARIABLES:
+        raise MpsFault(
+            Fault.TOO_MANY_ROWS, int(rows[MOST_VARIABLES]), f"more than {MOST_VARIABLES} rows, the limit"
+        )
     _refuse_data_lines(tokens, layout("NAME").lines, findings)
     sense = _argument(tokens, layout, "OBJSENSE", findings).upper()
     if "OBJSENSE" in layout.sections and sense not in _SENSES:
