@@ -33,16 +33,14 @@ class Search(Record):
     """The variable that is becoming superbasic."""
     cursor: int
     """While R is computed afresh, the next variable to look at; otherwise -1."""
-    admitting: int
-    """How many superbasics that computation started with."""
-    largest_diagonal: float
-    """Of Z'HZ, in that computation."""
+    rank: int
+    """The order that R had when that was done."""
+    left_out: bool
+    """It had no place for some superbasics, and the driver has yet to say so."""
     square: float
     """The last squared diagonal of R that was too small."""
     least_square: float
     """What it should have exceeded."""
-    left_out: int
-    """How many superbasics the fresh R had no place for."""
     negative_at: int
     """The iteration in which a squared diagonal came out negative, until the driver has seen it."""
     newton_steps: int

@@ -77,10 +77,10 @@ class Elastic:
 
     def _impose_pieces(self) -> None:
         work, below, above = self.work, self.side < 0.0, self.side > 0.0
-        work.model.cost[:] = self.cost + self.side * self.price
-        work.objective_offset = float(
-            (self.price * self.lower)[below].sum() - (self.price * self.upper)[above].sum()
-        )
+        self.phases.penalty = self.side * self.price
+        work.model.cost[:] = self.cost + self.phases.penalty
+        corners = np.where(below, self.lower, np.where(above, self.upper, 0.0))
+        work.objective_offset = -float((self.phases.penalty * corners).sum())
         self._impose(
             np.where(below, -np.inf, np.where(above, self.upper, self.lower)),
             np.where(above, np.inf, np.where(below, self.lower, self.upper)),

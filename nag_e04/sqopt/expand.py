@@ -106,4 +106,6 @@ def make_nonbasic(
         progress.degenerate_steps += 1
     else:
         basis.x[j] = model.upper[j] if block.at_upper else model.lower[j]
-    progress.tolerance += controls.expansion * controls.feasibility
+    progress.tolerance = min(
+        progress.tolerance + controls.expansion * controls.feasibility, controls.feasibility
+    )

@@ -4,6 +4,7 @@ import functools
 
 import numpy as np
 
+from nag_e04.jit import Vector
 from nag_e04.sqopt.events import Note
 from nag_e04.sqopt.methods import FastSimplex, Simplex
 from nag_e04.sqopt.model import Outcome
@@ -37,6 +38,8 @@ class Phases:
         self.quadratic = wanted and hessian_columns(work.problem) > 0
         self.has_objective = self.quadratic or (wanted and bool(work.model.cost.any()))
         self.reached_phase_2 = self.used_hessian = False
+        self.penalty: Vector | float = 0.0
+        """The part of the costs that is due to elastic bounds."""
         self.silent = False
         """Phases begin without an opening record."""
 

@@ -7,13 +7,13 @@ from nag_e04.sqopt.curvature import Quadratic, Search, Stage
 from nag_e04.sqopt.events import Note, Remark
 from nag_e04.sqopt.methods import Simplex
 from nag_e04.sqopt.model import Outcome
-from nag_e04.sqopt.problem import HessianProduct, SparseMatrix, State
+from nag_e04.sqopt.problem import Exit, HessianProduct, SparseMatrix, State
 from nag_e04.sqopt.reduced_gradient import quadratic_iterations
 from nag_e04.sqopt.reporting import hessian_columns
 from nag_e04.sqopt.standard_form import scaled_hessian
 from nag_e04.sqopt.superbasics import Shape, Superbasics
 from nag_e04.sqopt.vectors import Compressed, multiply
-from nag_e04.sqopt.workspace import Workspace
+from nag_e04.sqopt.workspace import Stop, Workspace
 
 _STEPS_BETWEEN_RETURNS = 400_000_000
 
@@ -52,8 +52,7 @@ class ReducedGradient(Simplex):
         ]
         work.basis.state[chosen] = State.SUPERBASIC
         shape.count, shape.changes, shape.singular = 0, 0, False
-        search.stage, search.cursor, search.admitting = Stage.RESTART, 0, len(chosen)
-        search.largest_diagonal, search.newton_steps = 0.0, 0
+        search.stage, search.cursor, search.newton_steps = Stage.RESTART, 0, 0
         self._repairs = work.repairs
 
     def advance(self, iterations: int) -> int:
@@ -91,8 +90,8 @@ class ReducedGradient(Simplex):
     def _remark_on_diagonals(self) -> None:
         work, search = self.work, self.search
         if search.left_out and search.cursor < 0:
-            rank, search.left_out = search.admitting - search.left_out, 0
-            work.remark(Note.SINGULAR_HESSIAN, rank, max(search.square, 0.0), search.least_square)
+            search.left_out = False
+            work.remark(Note.SINGULAR_HESSIAN, search.rank, max(search.square, 0.0), search.least_square)
         if search.negative_at:
             if work.watch and not search.probing:
                 values = search.square, search.least_square
@@ -146,6 +145,8 @@ class ReducedGradient(Simplex):
         work.progress.reduced_cost, work.progress.step = -sign, 0.0
         outcome = self.advance(1)
         work.basis.state[q], shape.count, shape.singular = state, count, False
+        if outcome == Outcome.INDEFINITE:
+            raise Stop(Exit.INDEFINITE)
         return outcome == Outcome.PROBED and work.progress.step > 100.0 * work.controls.feasibility
 
 

@@ -7,6 +7,7 @@ from nag_e04.machine import EPS
 from nag_e04.sqopt.basis import take_step
 from nag_e04.sqopt.curvature import Quadratic, Search, Stage, measure_curvature
 from nag_e04.sqopt.expand import Block, largest_rate, make_nonbasic, ratio_test
+from nag_e04.sqopt.lu.solves import solve_column
 from nag_e04.sqopt.lu.storage import Factors
 from nag_e04.sqopt.model import Basis, Controls, Direction, Model, Outcome, Progress, Vectors
 from nag_e04.sqopt.problem import State
@@ -22,6 +23,7 @@ from nag_e04.sqopt.superbasics import (
 
 _UNBALANCED = 100.0
 """A basic variable that moves this much faster than every superbasic is better made superbasic."""
+_SLACK_PIVOT = 0.1
 _NEWTON_ERROR = 0.01
 """A Newton step is taken whole if the minimum along it is this close to 1."""
 
@@ -88,25 +90,25 @@ def change_sets(
 ) -> int:
     """Make the blocking variable nonbasic. If it is basic, it first changes places with a superbasic.
 
-    After an unblocked step the same exchange keeps B well conditioned, when one is called for.
+    After an unblocked step the same exchange may serve to improve B.
     """
-    basics, updated, blocked = vectors.column.fill.count, True, block.place >= 0
-    place = block.place if blocked else unbalanced_basic(direction, basics, progress.moving)
-    k = place - basics
-    if 0 <= place < basics:
-        p = vectors.column.index[place]
+    basics, updated = vectors.column.fill.count, True
+    k = block.place - basics
+    if block.place < 0:
+        k, p = better_basis(model, basis, lu, vectors, direction, free, progress)
+    elif k < 0:
+        p = vectors.column.index[block.place]
         largest = find_pivots(model.matrix, lu, free, p, vectors.row)
         if largest == 0.0:  # the rate was rounding error
             return Outcome.FACTORIZE
-        if blocked or largest >= _UNBALANCED:
-            k = choose_replacement(model, basis.x, free, largest)
-            updated = swap_with_basic(model, basis, lu, vectors, free, k, p, controls, progress)
-            basis.state[free.variable[k]] = State.SUPERBASIC
+        k = choose_replacement(model, basis.x, free, largest, len(basis.x) - len(basis.basic))
+    else:
+        p, progress.leaving_superbasic = -1, free.variable[k]
+    if p >= 0:
+        updated = swap_with_basic(model, basis, lu, vectors, free, k, p, controls, progress)
     search.newton_steps += 1
     free.shape.singular = False
-    if blocked:
-        if place >= basics:
-            progress.leaving_superbasic = free.variable[k]
+    if block.place >= 0:
         make_nonbasic(model, basis, free.variable[k], block, controls, progress)
         delete_superbasic(free, k)
         search.newton_steps = 0
@@ -115,15 +117,41 @@ def change_sets(
 
 
 @kernel
-def unbalanced_basic(direction: Direction, basics: int, count: int) -> int:
-    """The place of the fastest basic variable if it far outruns the superbasics; otherwise -1."""
-    place, fastest = -1, 0.0
-    for k in range(basics, count):
+def better_basis(
+    model: Model,
+    basis: Basis,
+    lu: Factors,
+    vectors: Vectors,
+    direction: Direction,
+    free: Superbasics,
+    progress: Progress,
+) -> tuple[int, int]:
+    """A superbasic k and a basic p that had better change places, with their pivots found; or p = -1.
+
+    A basic variable that far outruns the superbasics shows that B is ill conditioned. Failing that, a slack
+    that has just been released makes B sparser, if it has a good pivot against some column of A.
+    """
+    column, n = vectors.column, len(basis.x) - len(basis.basic)
+    p, fastest = -1, 0.0
+    for k in range(column.fill.count, progress.moving):
         fastest = max(fastest, _UNBALANCED * abs(direction.rate[k]))
-    for k in range(basics):
+    for k in range(column.fill.count):
         if abs(direction.rate[k]) > fastest:
-            place, fastest = k, abs(direction.rate[k])
-    return place
+            p, fastest = column.index[k], abs(direction.rate[k])
+    if p >= 0:
+        largest = find_pivots(model.matrix, lu, free, p, vectors.row)
+        if largest >= _UNBALANCED:
+            return choose_replacement(model, basis.x, free, largest, n), p
+    elif progress.entering >= n:
+        solve_column(lu, model.matrix, progress.entering, column)
+        pivot = _SLACK_PIVOT
+        for k in range(column.fill.count):
+            i = column.index[k]
+            if basis.basic[i] < n and abs(column.value[i]) > pivot:
+                p, pivot = i, abs(column.value[i])
+        if p >= 0 and find_pivots(model.matrix, lu, free, p, vectors.row) * _SLACK_PIVOT <= pivot:
+            return free.shape.count - 1, p
+    return -1, -1
 
 
 @kernel
@@ -140,7 +168,6 @@ def keep_nonsingular(search: Search, basis: Basis, free: Superbasics, rank: floa
 @kernel
 def discard_factor(search: Search, free: Superbasics) -> None:
     """Have R computed afresh, a column at a time, for the variables that are now superbasic."""
-    search.admitting, search.cursor, search.largest_diagonal = free.shape.count, 0, 0.0
-    search.stage = Stage.RESTART
+    search.cursor, search.stage = 0, Stage.RESTART
     free.shape.count = free.shape.changes = 0
     free.shape.singular = False

@@ -31,12 +31,8 @@ from nag_e04.sqopt.model import (
 from nag_e04.sqopt.pricing import partial_price
 from nag_e04.sqopt.problem import State
 from nag_e04.sqopt.quadratic_step import change_sets, discard_factor, find_step, move
-from nag_e04.sqopt.reduced_hessian import back_substitute, solve_with_transpose
-from nag_e04.sqopt.superbasics import (
-    Superbasics,
-    append_column,
-    multiply_by_z_transposed,
-)
+from nag_e04.sqopt.reduced_hessian import back_substitute, diagonal_range, solve_with_transpose
+from nag_e04.sqopt.superbasics import Superbasics, append_column, multiply_by_z_transposed
 from nag_e04.sqopt.vectors import add_line, clear, multiply
 
 _CANCELLATION = 1e6
@@ -222,7 +218,7 @@ def extend_factor(
     controls: Controls,
     progress: Progress,
 ) -> int:
-    """Give the candidate its column of R. While R is computed afresh, one that makes it singular is left out."""
+    """Give the candidate its column of R. A fresh R leaves out a candidate that would make it singular."""
     search, size, q = quadratic.search, free.shape.count, quadratic.search.candidate
     curvature, noise, lowest = measure_curvature(quadratic, direction, progress.moving, controls.rank)
     if not abs(curvature) < math.inf:
@@ -230,21 +226,22 @@ def extend_factor(
     multiply_by_z_transposed(
         model.matrix, basis, lu, free.variable[:size], quadratic.product, vectors.pi, free.work
     )
-    square = append_column(free, q, curvature)
-    least = max(noise, _CANCELLATION * controls.rank * curvature)
+    order, largest = (
+        min(controls.superbasics_limit, len(quadratic.argument) + 1),
+        diagonal_range(free.rt, size)[1],
+    )
+    square, least = append_column(free, q, curvature), order * controls.rank * largest * largest
+    singular = square <= max(least, noise, _CANCELLATION * controls.rank * curvature)
     basis.state[q] = State.SUPERBASIC
     if search.cursor >= 0:
-        search.largest_diagonal = max(search.largest_diagonal, curvature)
-        least = max(least, search.admitting * controls.rank * search.largest_diagonal)
-        if square <= least:
-            search.square, search.least_square = square, least
+        if singular:
             basis.state[q], free.shape.count = State.BETWEEN, size
-            search.left_out += 1
-        search.stage = Stage.ADMIT
+            search.square, search.least_square, search.left_out = square, least, True
+        search.rank, search.stage = free.shape.count, Stage.ADMIT
     else:
         if square < 0.0:
             search.square, search.least_square, search.negative_at = square, least, progress.itn + 1
-        free.shape.singular = square <= least
+        free.shape.singular = singular
         free.shape.changes += 1
         for k in range(size):
             free.reduced_gradient[k] = 0.0  # it is negligible, and must not turn q the wrong way

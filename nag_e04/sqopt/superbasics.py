@@ -8,15 +8,18 @@ import math
 from typing import NamedTuple
 
 from nag_e04.jit import IntVector, Matrix, Record, Vector, kernel
+from nag_e04.linalg.vectors import dot
 from nag_e04.sqopt.basis import compute_multipliers
 from nag_e04.sqopt.lu.solves import solve_column, solve_row
 from nag_e04.sqopt.lu.storage import Factors
 from nag_e04.sqopt.model import Basis, Controls, Model, Progress, Vectors
+from nag_e04.sqopt.problem import State
 from nag_e04.sqopt.reduced_hessian import delete_column, exchange_column, solve_with_transpose
 from nag_e04.sqopt.simplex import enter_basis
 from nag_e04.sqopt.vectors import Compressed, SparseVector, line_dot
 
 _ACCEPTABLE_PIVOT = 0.1
+_FAR = 1e10
 
 
 class Shape(Record):
@@ -64,10 +67,9 @@ def append_column(free: Superbasics, q: int, curvature: float) -> float:
     """
     size, r = free.shape.count, free.work
     solve_with_transpose(free.rt, size, r)
-    square = curvature
     for k in range(size):
         free.rt[size, k] = r[k]
-        square -= r[k] * r[k]
+    square = curvature - dot(r[:size], r[:size])
     free.rt[size, size] = math.sqrt(max(square, 0.0))
     free.variable[size] = q
     free.shape.count = size + 1
@@ -86,12 +88,12 @@ def find_pivots(matrix: Compressed, lu: Factors, free: Superbasics, p: int, row:
 
 
 @kernel
-def choose_replacement(model: Model, x: Vector, free: Superbasics, largest: float) -> int:
-    """The superbasic to make basic: of those with a good pivot, the furthest from its bounds."""
+def choose_replacement(model: Model, x: Vector, free: Superbasics, largest: float, n: int) -> int:
+    """The superbasic to make basic: of those with a good pivot, a slack, or else the furthest from a bound."""
     best, furthest = 0, -math.inf
     for k in range(free.shape.count):
         j = free.variable[k]
-        distance = min(x[j] - model.lower[j], model.upper[j] - x[j])
+        distance = min(x[j] - model.lower[j], model.upper[j] - x[j], _FAR) + _FAR * (j >= n)
         if abs(free.work[k]) >= _ACCEPTABLE_PIVOT * largest and distance >= furthest:
             best, furthest = k, distance
     return best
@@ -112,7 +114,7 @@ def swap_with_basic(
     """After `find_pivots`, swap superbasic k and basic p. False if B must be factorized afresh."""
     q = free.variable[k]
     exchange_column(free.rt, free.shape.count, k, free.work)
-    free.variable[k] = basis.basic[p]
+    free.variable[k], basis.state[basis.basic[p]] = basis.basic[p], State.SUPERBASIC
     free.shape.changes += 1
     solve_column(lu, model.matrix, q, vectors.column)
     return enter_basis(basis, lu, vectors, q, p, controls, progress)

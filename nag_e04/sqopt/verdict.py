@@ -28,7 +28,9 @@ class Point(NamedTuple):
     x: Vector
     gradient: Vector
     multipliers: Vector
+    """They end with pi. Those of the columns leave out any elastic penalty."""
     scaled_multipliers: Vector
+    """The reduced costs as the iterations see them."""
     pi_norm: float
 
 
@@ -45,7 +47,9 @@ def unscale(phases: Phases, feasible: bool) -> Point:
         gradient = phases.optimizer.gradient if phases.has_objective else np.zeros(len(x))
         factors = abs(work.units.objective) * scales
     reduced, pi_norm = reduced_costs(work, gradient)
-    return Point(x, gradient / factors, reduced / factors, reduced, pi_norm)
+    multipliers = reduced - phases.penalty if feasible else reduced.copy()
+    multipliers[work.n :] = (reduced - gradient)[work.n :]
+    return Point(x, gradient / factors, multipliers / factors, reduced, pi_norm)
 
 
 def unscaled_errors(phases: Phases, point: Point, lower: Vector, upper: Vector) -> tuple[float, float]:

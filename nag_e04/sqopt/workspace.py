@@ -18,6 +18,8 @@ from nag_e04.sqopt.scaling import find_scales
 from nag_e04.sqopt.standard_form import choose_units, scaled_model, standard_form
 from nag_e04.sqopt.vectors import Compressed, sparse_vector, transpose
 
+_SHORTEST_SEGMENT = 10
+"""Partial pricing never cuts the variables into pieces smaller than this."""
 _REPAIR_ATTEMPTS = 15
 _MOST_REPAIRS = 500
 _TIGHTEST_MULTIPLIER = 1.1
@@ -99,7 +101,6 @@ class Workspace:
         """Take the basis from the states."""
         self.basis.basic[:] = np.flatnonzero(self.basis.state == np.uint8(State.BASIC))
         self.refactorize()
-        self.settled_at = self.progress.itn
 
     def refactorize(self) -> None:
         """Factorize B and recompute the basic variables, with safer pivots if the first try is inaccurate."""
@@ -183,7 +184,7 @@ def _controls(parameters: Parameters, n: int, m: int) -> Controls:
         infinite_step=parameters.infinite_step,
         expansion=0.5 / max(parameters.expand_frequency, 1),
         update_growth=parameters.lu_update_tolerance,
-        segments=max(1, min(parameters.partial_price, max(n, m))),
+        segments=max(1, min(parameters.partial_price, (n + m) // _SHORTEST_SEGMENT)),
         iteration_limit=min(parameters.iteration_limit, 2**62),
         superbasics_limit=min(parameters.superbasics_limit, n),
     )
