@@ -15,7 +15,7 @@ from nag_e04.api.covariance import Fit
 from nag_e04.api.dense_arguments import Constraints, Given, as_array, as_constraints, as_matrix, as_vector
 from nag_e04.api.result import Result, Status, check_warm_start, make_result
 from nag_e04.dual import driver as dual
-from nag_e04.dual.state import Basis, Point
+from nag_e04.dual.state import Arrays, Basis, Factorization
 from nag_e04.jit import IntVector, Matrix, Vector
 from nag_e04.machine import ROOT_EPS
 
@@ -24,8 +24,8 @@ Options = Mapping[str, Any] | None
 
 # fmt: off
 def solve_qp(
-    P: Any, q: Any, G: Any = None, h: Any = None, A: Any = None, b: Any = None, lb: Any = None, ub: Any = None,
-    *, x0: Any = None, options: Options = None, warm_start: Result | None = None,
+    P: Any, q: Any, G: Any = None, h: Any = None, A: Any = None, b: Any = None, lb: Any = None,
+    ub: Any = None, *, x0: Any = None, options: Options = None, warm_start: Result | None = None,
     trace: bool = False, verbose: bool = False,
 ) -> Result:
     """Minimise x'Px/2 + q'x subject to G x <= h, A x = b and lb <= x <= ub.
@@ -46,8 +46,8 @@ def solve_qp(
 
 
 def solve_ls(
-    R: Any, s: Any, G: Any = None, h: Any = None, A: Any = None, b: Any = None, lb: Any = None, ub: Any = None,
-    *, x0: Any = None, options: Options = None, warm_start: Result | None = None,
+    R: Any, s: Any, G: Any = None, h: Any = None, A: Any = None, b: Any = None, lb: Any = None,
+    ub: Any = None, *, x0: Any = None, options: Options = None, warm_start: Result | None = None,
     trace: bool = False, verbose: bool = False,
 ) -> Result:
     """Minimise |R x - s|^2 / 2 subject to G x <= h, A x = b and lb <= x <= ub, without forming R'R.
@@ -68,8 +68,8 @@ def solve_ls(
 
 
 def solve_lp(
-    c: Any, G: Any = None, h: Any = None, A: Any = None, b: Any = None, lb: Any = None, ub: Any = None,
-    *, x0: Any = None, options: Options = None, warm_start: Result | None = None,
+    c: Any, G: Any = None, h: Any = None, A: Any = None, b: Any = None, lb: Any = None,
+    ub: Any = None, *, x0: Any = None, options: Options = None, warm_start: Result | None = None,
     trace: bool = False, verbose: bool = False,
 ) -> Result:
     """Minimise c'x subject to G x <= h, A x = b and lb <= x <= ub. Without `lb`, x may be negative.
@@ -89,21 +89,23 @@ def _dual_qp(hessian: Matrix, linear: Vector, constraints: Constraints, warm: Re
     n, states = len(linear), _first_states(constraints, warm)
     hessian = hessian if hessian.flags.f_contiguous else np.ascontiguousarray(hessian).T
     normals = constraints.rows.T
-    kept: dual.Factorization | None = None if warm is None else warm.get("_factorization")
-    if kept is not None and kept.serves(hessian, normals):
-        hessian, model, basis = kept.hessian, kept.model, dual.make_basis(n, states, ROOT_EPS, kept.basis)
+    kept, basis = (
+        None if warm is None else dict.get(warm, "_factorization"),
+        dual.make_basis(n, states, ROOT_EPS),
+    )
+    if kept is not None and dual.inherits(hessian, normals, kept, basis):
+        hessian, model, _ = kept
     else:
         if warm is not None:
             hessian, normals = hessian.copy("F"), normals.copy("F")
-        if (made := dual.make_model(hessian, dual.NO_VECTOR, normals)) is None:
+        if (model := dual.make_model(hessian, dual.NO_VECTOR, normals)) is None:
             return None
-        model, basis = made, dual.make_basis(n, states, ROOT_EPS)
-    point = dual.solve(model, basis, (constraints.lower, constraints.upper), linear, dual.NO_VECTOR)
+    point = dual.solve(model, basis, constraints.lower, constraints.upper, linear, dual.NO_VECTOR)
     if point is None:
         return None
     result = _optimum(basis, point, basis.count.objective)
     if warm is not None:
-        result["_factorization"] = dual.Factorization(hessian, model, basis)
+        result["_factorization"] = Factorization(hessian, model, basis)
     return result
 
 
@@ -115,7 +117,7 @@ def _dual_ls(
     if (model := dual.make_model(factor, b, constraints.rows.T)) is None:
         return None
     basis = dual.make_basis(n, states, ROOT_EPS)
-    point = dual.solve(model, basis, (constraints.lower, constraints.upper), dual.NO_VECTOR, b)
+    point = dual.solve(model, basis, constraints.lower, constraints.upper, dual.NO_VECTOR, b)
     fun = basis.count.objective + 0.5 * float(np.square(b[n:]).sum())
     if point is None or not fun < np.inf:
         return None
@@ -131,7 +133,7 @@ def _first_states(constraints: Constraints, warm: Result | None) -> IntVector:
     return np.array(check_warm_start(warm, n, rows)["states"], np.int64)
 
 
-def _optimum(basis: Basis, point: Point, fun: float) -> Result:
+def _optimum(basis: Basis, point: Arrays, fun: float) -> Result:
     n, values = len(basis.members), point.values
     iterations = basis.count.iterations
     return make_result(

@@ -85,6 +85,8 @@ def _require_both(matrix_name: str, matrix: Any, vector_name: str, vector: Any) 
 
 
 def _bound(name: str, value: Any, n: int, absent: float) -> Any:
+    if type(value) is np.ndarray and value.dtype is _FLOAT and value.shape == (n,):
+        return value
     if isinstance(value, list | tuple):
         value = [absent if element is None else element for element in value]
     array = as_array(name, value)

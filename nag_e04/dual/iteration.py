@@ -4,7 +4,7 @@ import math
 
 from nag_e04.dual.basis import INDEPENDENT, append, remove, split_normal
 from nag_e04.dual.prepare import factorize_states, reconcile_states
-from nag_e04.dual.state import Basis, Model, Outcome, Point
+from nag_e04.dual.state import Arrays, Basis, Model, Outcome, Point, as_point
 from nag_e04.jit import Vector, entry, kernel
 from nag_e04.linalg.products import add_combination, multiply_transposed
 from nag_e04.linalg.triangular import multiply_upper, solve_upper, solve_upper_transposed
@@ -16,11 +16,12 @@ _ACCURACY = 1e-11
 
 
 @entry
-def iterate(model: Model, basis: Basis, point: Point, linear: Vector, first: bool, passes: int) -> int:
+def iterate(model: Model, basis: Basis, arrays: Arrays, linear: Vector, first: bool, passes: int) -> int:
     """Add up to `passes` violated constraints. Returns an Outcome.
 
     On the `first` call the target is made from the `linear` term, unless that is empty.
     """
+    point = as_point(arrays)
     if first and not _start(model, basis, point, linear):
         return Outcome.DECLINED
     for _ in range(passes):

@@ -3,7 +3,7 @@
 import math
 
 from nag_e04.dual.basis import INDEPENDENT, append, split_normal
-from nag_e04.dual.state import Basis, Model, Point
+from nag_e04.dual.state import Basis, Factorization, Model, Point
 from nag_e04.jit import Matrix, Vector, entry, kernel
 from nag_e04.linalg.cholesky import cholesky
 from nag_e04.linalg.householder import triangularise
@@ -49,11 +49,24 @@ def _is_symmetric(a: Matrix) -> bool:
 
 
 @entry
-def same_bits(first: Vector, second: Vector) -> bool:
-    """Whether two equally long vectors have equal elements."""
+def inherit(hessian: Matrix, normals: Matrix, earlier: Factorization, basis: Basis) -> bool:
+    """Copy an earlier solve's working set and factors, if it had these matrices (of the same shapes)."""
+    if not (_are_equal(hessian, earlier.hessian) and _are_equal(normals, earlier.model.normals)):
+        return False
+    basis.count.active = earlier.basis.count.active
+    for k in range(basis.count.active):
+        basis.members[k] = earlier.basis.members[k]
+        copy(basis.y[:, k], earlier.basis.y[:, k])
+        copy(basis.s[: k + 1, k], earlier.basis.s[:, k])
+    return True
+
+
+@kernel
+def _are_equal(a: Matrix, b: Matrix) -> bool:
     differences = 0
-    for i in range(len(first)):
-        differences += int(first[i] != second[i])
+    for j in range(a.shape[1]):
+        for i in range(a.shape[0]):
+            differences += int(a[i, j] != b[i, j])
     return differences == 0
 
 

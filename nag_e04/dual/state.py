@@ -11,7 +11,7 @@ y - y0 = Y S lambda with multipliers of the right signs, and works towards feasi
 from enum import IntEnum
 from typing import NamedTuple
 
-from nag_e04.jit import IntVector, Matrix, Record, Vector
+from nag_e04.jit import IntVector, Matrix, Record, Vector, kernel
 
 
 class Outcome(IntEnum):
@@ -52,6 +52,18 @@ class Basis(NamedTuple):
     count: Count
 
 
+class Factorization(NamedTuple):
+    """What a later solve with the same matrices can start from."""
+
+    hessian: Matrix
+    model: Model
+    basis: Basis
+
+    def __reduce__(self) -> tuple[type[None], tuple[()]]:
+        """It is large and only saves time, so it does not travel: it unpickles as None."""
+        return type(None), ()
+
+
 class Point(NamedTuple):
     """The iterate. The first four have one element a constraint, and the others one a variable."""
 
@@ -71,3 +83,33 @@ class Point(NamedTuple):
     """S^-1 d."""
     cosines: Vector
     sines: Vector
+
+
+class Arrays(NamedTuple):
+    """A `Point` as Python hands it over, with its vectors of one element a variable side by side."""
+
+    lower: Vector
+    upper: Vector
+    values: Vector
+    multipliers: Vector
+    columns: Matrix
+
+
+@kernel
+def as_point(arrays: Arrays) -> Point:
+    """Name the columns."""
+    lower, upper, values, multipliers, c = arrays
+    return Point(
+        lower,
+        upper,
+        values,
+        multipliers,
+        c[:, 0],
+        c[:, 1],
+        c[:, 2],
+        c[:, 3],
+        c[:, 4],
+        c[:, 5],
+        c[:, 6],
+        c[:, 7],
+    )

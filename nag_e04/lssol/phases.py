@@ -143,7 +143,7 @@ def _refine(solver: Solver) -> None:
     newton_direction(working, factors, point)
     expand_direction(problem, working, factors, point)
     ray = make_ray(working, point, False, 0.0)
-    progress.stationary = longest_step(problem, working, point, ray, 1.0) >= 1.0
+    progress.stationary = longest_step(problem, working, point, ray, 1.0, 1.0) >= 1.0
     if progress.stationary:
         add_multiple(point.values, 1.0, point.rates)
         add_multiple(factors.residual, -1.0, point.change)

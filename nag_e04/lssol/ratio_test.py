@@ -9,6 +9,7 @@ from nag_e04.lssol.state import NONE, Point, Problem, State, WorkingSet
 from nag_e04.machine import EPS, ROOT_EPS
 
 _SMALLEST_PIVOT = EPS**0.75
+_FAIR_RATE = 1e-6  # of the feasibility phase, in which |p| = 1
 
 
 class Block(NamedTuple):
@@ -65,14 +66,29 @@ def _gap(problem: Problem, j: int, state: int, value: float, rising: bool, ray: 
     return bound - value if rising else value - bound, State.UPPER if at_upper else State.LOWER
 
 
+@inlined
+def _may_block(problem: Problem, working: WorkingSet, point: Point, j: int, rate: float, step: float) -> bool:
+    """Whether constraint j may come to a bound within `step`: a quick test that most constraints fail.
+
+    It has no branches, since a processor cannot predict the sign of a rate.
+    """
+    sign, value, state = math.copysign(1.0, rate), point.values[j], working.states[j]
+    gap = max(sign * (problem.upper[j] - value), sign * (problem.lower[j] - value))
+    return bool((gap <= step * abs(rate)) & (state <= State.FREE) & ((state == State.FREE) | (gap > 0.0)))
+
+
 @kernel
-def longest_step(problem: Problem, working: WorkingSet, point: Point, ray: Ray, sign: float) -> float:
-    """The first pass: the longest step along sign * p that violates nothing by more than its tolerance."""
-    longest = math.inf
+def longest_step(
+    problem: Problem, working: WorkingSet, point: Point, ray: Ray, sign: float, longest: float
+) -> float:
+    """The first pass: the longest step along sign * p, up to `longest`, that stays within the tolerances."""
     for j in range(len(working.states)):
-        state, rate = working.states[j], sign * point.rates[j]
-        if state <= State.FREE:
-            gap = _gap(problem, j, state, point.values[j], rate > 0.0, ray)[0] + problem.tolerances[j]
+        rate = sign * point.rates[j]
+        if _may_block(problem, working, point, j, rate, longest) or ray.relaxing:
+            gap = (
+                _gap(problem, j, working.states[j], point.values[j], rate > 0.0, ray)[0]
+                + problem.tolerances[j]
+            )
             if gap < longest * abs(rate) and _pivot(problem, working, point, j, ray) > 0.0:
                 longest = max(gap, 0.0) / abs(rate)
     return longest
@@ -85,20 +101,21 @@ def ratio_test(problem: Problem, working: WorkingSet, point: Point, ray: Ray, na
     The step is the exact distance to it, and so is slightly negative if it is already slightly violated.
     No constraint blocks if the `natural` step stays within the tolerances.
     """
-    longest = longest_step(problem, working, point, ray, 1.0)
+    longest = longest_step(problem, working, point, ray, 1.0, natural)
     block = Block(natural, NONE, State.FREE, 0.0)
     if longest >= natural:
         return block
+    longest *= 1.0 + 4 * EPS
     for j in range(len(working.states)):
         rate = point.rates[j]
-        if working.states[j] <= State.FREE and rate != 0.0:
+        if _may_block(problem, working, point, j, rate, longest) or ray.relaxing:
             gap, state = _gap(problem, j, working.states[j], point.values[j], rate > 0.0, ray)
-            if gap <= longest * abs(rate) * (1.0 + 4 * EPS):
+            if gap <= longest * abs(rate):
                 pivot = _pivot(problem, working, point, j, ray)
                 if pivot > block.pivot:
                     block = Block(gap / abs(rate), j, state, pivot)
     if block.step < 0.0:
-        step = max(block.step, -longest_step(problem, working, point, ray, -1.0))
+        step = -longest_step(problem, working, point, ray, -1.0, -block.step)
         return Block(step, block.constraint, block.state, block.pivot)
     return block
 
@@ -122,7 +139,7 @@ def last_violation_mended(problem: Problem, working: WorkingSet, point: Point, r
             rate = point.rates[j]
             if states[j] == (State.BELOW if rate > 0.0 else State.ABOVE):
                 pivot = _pivot(problem, working, point, j, ray)
-                if pivot > 1e-6 * steepest:
+                if pivot > _FAIR_RATE * steepest:
                     step = ((problem.lower[j] if rate > 0.0 else problem.upper[j]) - point.values[j]) / rate
                     if not choosing:
                         shortest = max(shortest, step - problem.tolerances[j] / abs(rate))
@@ -132,10 +149,25 @@ def last_violation_mended(problem: Problem, working: WorkingSet, point: Point, r
 
 
 @kernel
+def _still_mending(problem: Problem, working: WorkingSet, point: Point, block: Block) -> bool:
+    """Whether some violated constraint, changing at a fair rate, is yet to be satisfied after the block."""
+    n = len(working.order)
+    for j in range(len(working.states) if block.constraint != NONE else 0):
+        if working.states[j] < State.FREE:
+            rate, size = point.rates[j], 1.0 if j < n else problem.norms[j - n]
+            after = point.values[j] + block.step * rate
+            short = problem.lower[j] - after if rate > 0.0 else after - problem.upper[j]
+            approaching = (rate > 0.0) == (working.states[j] == State.BELOW)
+            if approaching and short > problem.tolerances[j] and abs(rate) > _FAIR_RATE * size:
+                return True
+    return False
+
+
+@kernel
 def feasibility_step(problem: Problem, working: WorkingSet, point: Point, ray: Ray) -> Block:
     """In the feasibility phase, pass violated constraints until a satisfied one blocks or none is left."""
     block = ratio_test(problem, working, point, ray, math.inf)
-    if ray.relaxing:
+    if ray.relaxing or _still_mending(problem, working, point, block):
         return block
     mended = last_violation_mended(problem, working, point, ray)
     return mended if mended.step <= block.step else block

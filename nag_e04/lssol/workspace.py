@@ -1,5 +1,7 @@
 """The layout of WORK and IWORK."""
 
+import functools
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -57,13 +59,16 @@ def layout(shape: Shape) -> dict[str, int]:
     }
 
 
+@functools.lru_cache(maxsize=64)
+def _slices(shape: Shape) -> dict[str, slice]:
+    lengths = layout(shape)
+    ends = itertools.accumulate(lengths.values())
+    return {name: slice(end - lengths[name], end) for name, end in zip(lengths, ends, strict=True)}
+
+
 def carve(shape: Shape, work: Vector) -> dict[str, Vector]:
     """The parts of WORK, by name."""
-    views, first = {}, 0
-    for name, length in layout(shape).items():
-        views[name] = work[first : first + length]
-        first += length
-    return views
+    return {name: work[part] for name, part in _slices(shape).items()}
 
 
 class Storage(NamedTuple):
@@ -88,7 +93,7 @@ def assemble(
     controls: Controls,
 ) -> Solver:
     """A solver over the caller's arrays. Its x is the start of `point.values`."""
-    part, square = carve(shape, storage.work), (shape.side, shape.side)
+    part, square = carve(shape, storage.work), (shape.side,) * 2
     return Solver(
         Problem(c, lower, upper, linear, tolerances, part["norms"]),
         WorkingSet(storage.states, storage.order, storage.rows, Sizes()),

@@ -1,5 +1,6 @@
 """The optional parameters of E04NCF."""
 
+import functools
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -30,7 +31,7 @@ class ProblemType(IntEnum):
     @property
     def kind(self) -> str:
         """FP, LP, QP or LS."""
-        return self.name[:2]
+        return self._name_[:2]
 
     @property
     def has_linear_term(self) -> bool:
@@ -90,16 +91,22 @@ class Parameters(NamedTuple):
 
     def bounds(self, lower: Vector, upper: Vector) -> tuple[Vector, Vector, Vector]:
         """Bounds as the solver takes them, with true infinities, and the tolerance of each pair."""
-        return (
-            np.where(lower > -self.infinite_bound, lower, -np.inf),
-            np.where(upper < self.infinite_bound, upper, np.inf),
-            np.full(len(lower), self.feasibility_tolerance),
-        )
+        lower, upper, tolerances = lower.copy(), upper.copy(), np.empty(len(lower))
+        lower[lower <= -self.infinite_bound], upper[upper >= self.infinite_bound] = -np.inf, np.inf
+        tolerances.fill(self.feasibility_tolerance)
+        return lower, upper, tolerances
 
 
 def resolve(settings: Settings, n: int, nclin: int, print_level: int, limit: int = 0) -> Parameters:
     """Apply the defaults, which also replace values out of range. `print_level` and `limit` are defaults."""
-    get = settings.get
+    return _resolve(tuple(settings.values.items()), n, nclin, print_level, limit)
+
+
+@functools.lru_cache(maxsize=64)
+def _resolve(
+    values: tuple[tuple[str, float], ...], n: int, nclin: int, print_level: int, limit: int
+) -> Parameters:
+    get = Settings(KEYWORDS, values=dict(values)).get
     problem = ProblemType(get("problem_type", int(ProblemType.LS1), lambda t: 0 <= t < len(ProblemType)))
     limit = limit or max(50, 5 * (n + nclin))
     infinite_bound = get("infinite_bound", 1e20, lambda r: r > 0)

@@ -15,9 +15,11 @@ _STAMP, _LISTING, _HEADED, _FIRST = range(4)
 class Settings:
     """Values as the user gave them. A solver applies its defaults and ranges at each call, with `get`."""
 
-    def __init__(self, table: KeywordTable, listing: bool = False) -> None:
+    def __init__(
+        self, table: KeywordTable, listing: bool = False, values: Mapping[str, float] | None = None
+    ) -> None:
         self.table = table
-        self.values: dict[str, int | float] = {}
+        self.values: dict[str, int | float] = dict(values or {})
         self.listing = listing
         """Whether options are echoed."""
         self.headed = False
@@ -72,6 +74,10 @@ class Settings:
         """The settings that `store` wrote with this stamp, or None if the arrays hold something else."""
         if integers[_STAMP] != stamp:
             return None
+        integers, reals = (
+            integers[: _FIRST + len(table.options)].tolist(),
+            reals[: len(table.options)].tolist(),
+        )
         settings = cls(table, bool(integers[_LISTING]))
         settings.headed = bool(integers[_HEADED])
         for k, (name, kind) in enumerate(table.options.items()):

@@ -7,7 +7,7 @@ Fortran caller can make too (a value out of range, a NaN) is InvalidInput, and b
 import operator
 from collections.abc import Sequence
 from types import TracebackType
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,7 @@ from nag_e04.routines.ifail import InvalidInput
 
 Intent = Literal["in", "inout", "out"]
 CONSTRAINT_KINDS = ("variable", "linear constraint", "nonlinear constraint")
+_REAL, _INTEGER = np.dtype(np.float64), np.dtype(np.int64)
 
 
 def integer(name: str, value: Any) -> int:
@@ -55,9 +56,14 @@ def require(holds: bool, name: str, value: object, constraint: str) -> None:
         raise InvalidInput(f"On entry, {name} = {value}.", f"Constraint: {constraint}.")
 
 
+def all_finite(array: NDArray[np.float64]) -> bool:
+    """Whether an array is free of NaN and infinity. Counting is quicker than `all` on small arrays."""
+    return bool(np.count_nonzero(np.isfinite(array)) == array.size)
+
+
 def require_finite(name: str, array: NDArray[np.float64]) -> None:
     """Refuse an array that holds a NaN or an infinity."""
-    if not np.isfinite(array).all():
+    if not all_finite(array):
         _refuse_element(name, array, ~np.isfinite(array), "finite")
 
 
@@ -78,7 +84,7 @@ def require_bounds(
 ) -> None:
     """Refuse bounds that are NaN, crossed, or infinite on the wrong side. `sizes` counts each kind."""
     sound = (bl <= bu) & (bl < bigbnd) & (bu > -bigbnd)
-    if sound.all():
+    if np.count_nonzero(sound) == len(sound):
         return
     j = int(np.argmin(sound))
     kind = int(np.searchsorted(np.cumsum(sizes), j, side="right"))
@@ -100,6 +106,7 @@ class Arrays:
 
     def __init__(self) -> None:
         self._copies: list[tuple[NDArray[Any], NDArray[Any]]] = []
+        self._indices: list[NDArray[Any]] = []
 
     def __enter__(self) -> "Arrays":
         return self
@@ -112,7 +119,7 @@ class Arrays:
         """The first `size` elements of a real array."""
         if size == 0:
             return np.empty(0)
-        return self._contiguous(_leading(name, _array(name, value, "f", intent), size), np.float64, intent)
+        return self._contiguous(_leading(name, _array(name, value, "f", intent), size), _REAL, intent)
 
     def integers(self, name: str, value: Any, size: int, intent: Intent = "in") -> IntVector:
         """The first `size` elements of an integer array of 32 or 64 bits."""
@@ -120,11 +127,12 @@ class Arrays:
             return np.empty(0, np.int64)
         part = _leading(name, _array(name, value, "i", intent), size)
         # Kernels take indices on trust, so two index arrays must never share memory.
-        if intent != "in" and any(np.may_share_memory(part, other) for other, _ in self._copies):
-            raise ValueError(f"{name} shares its memory with another argument")
-        if intent != "in" and part.dtype == np.int64 and part.flags.c_contiguous:
-            self._copies.append((part, part))
-        return self._contiguous(part, np.int64, intent)
+        if intent != "in":
+            for other in self._indices:
+                if np.may_share_memory(part, other):
+                    raise ValueError(f"{name} shares its memory with another argument")
+            self._indices.append(part)
+        return self._contiguous(part, _INTEGER, intent)
 
     def matrix(
         self, name: str, value: Any, rows: int, columns: int, leading: int, intent: Intent = "in"
@@ -141,10 +149,10 @@ class Arrays:
             block = array[:rows, :columns]
         else:
             raise ValueError(f"{name} has shape {array.shape}, but {rows} by {columns} are needed")
-        return self._contiguous(block, np.float64, intent)
+        return self._contiguous(block, _REAL, intent)
 
-    def _contiguous(self, part: NDArray[Any], dtype: type, intent: Intent) -> NDArray[Any]:
-        if part.dtype == dtype and part.flags.f_contiguous and part.flags.aligned:
+    def _contiguous(self, part: NDArray[Any], dtype: np.dtype[Any], intent: Intent) -> NDArray[Any]:
+        if part.dtype == dtype and (flags := part.flags).f_contiguous and flags.aligned:
             return part
         copy: NDArray[Any] = np.array(part, dtype, order="F")
         if intent != "in":
@@ -152,7 +160,15 @@ class Arrays:
         return copy
 
 
+def in_place(name: str, value: Any, kind: Literal["f", "i"], size: int) -> NDArray[Any]:
+    """The first elements of the caller's own real or integer array, for Python code to write to."""
+    return _leading(name, _array(name, value, kind, "inout"), size)
+
+
 def _array(name: str, value: Any, kind: str, intent: Intent) -> NDArray[Any]:
+    usual = type(value) is np.ndarray and value.dtype is (_REAL if kind == "f" else _INTEGER)
+    if usual and (intent == "in" or value.flags.writeable):
+        return cast("NDArray[Any]", value)
     wanted = "float64" if kind == "f" else "int32 or int64"
     if intent != "in":
         if not isinstance(value, np.ndarray) or not value.flags.writeable:

@@ -107,7 +107,7 @@ def _call(
         status = _solve(call, parameters, listing)
     progress = call.solver.progress
     code = Exit.UNBOUNDED if status == Exit.OVERFLOW else status
-    reason = [verdict(parameters.problem_type, status)]
+    reason = [verdict(parameters.problem_type, status)] if code else []
     return E04ncfResult(progress.iteration, progress.objective, fail(routine, ifail, code, reason))
 
 
@@ -158,7 +158,7 @@ def _convert(arrays: Arrays, size: _Dimensions, given: _Given, parameters: Param
         arguments.require_range("istate", istate, State.BELOW, State.TEMPORARY)
     order = _column_order(kx) if problem.form == Form.TRAPEZOID else np.arange(n)
     require_finite("x", x)
-    if not np.isfinite(a).all():  # elements that are not referenced may hold anything
+    if not arguments.all_finite(a):  # elements that are not referenced may hold anything
         referenced = a[:, :m] if problem.form == Form.HESSIAN else a
         require_finite("a", a if problem.form == Form.MATRIX else np.triu(referenced))
     require_finite("b", b)

@@ -65,40 +65,40 @@ def e04wbf(
     except InvalidInput as error:
         return E04wbfResult(refuse("E04WBF", ifail, _TOO_SHORT, error))
     arguments.strings("cwsav", cwsav, 1, "out")[0] = family.name.ljust(80)
-    with _checked(family, lwsav, iwsav, rwsav) as (integers, reals):
-        lwsav[: family.llwsav] = [False] * family.llwsav
-        integers[:], reals[:] = 0, 0.0
-        Settings(KeywordTable()).store(family.stamp, integers, reals)
+    integers, reals = _checked(family, lwsav, iwsav, rwsav)
+    lwsav[: family.llwsav] = [False] * family.llwsav
+    integers[:], reals[:] = 0, 0.0
+    Settings(KeywordTable()).store(family.stamp, integers, reals)
     return E04wbfResult(0)
 
 
-@contextmanager
-def _checked(family: Family, lwsav: Any, iwsav: Any, rwsav: Any) -> Iterator[tuple[Any, Any]]:
+def _checked(family: Family, lwsav: Any, iwsav: Any, rwsav: Any) -> tuple[Any, Any]:
     if not hasattr(lwsav, "__setitem__"):
         raise TypeError(f"lwsav must be an array of bool, not {type(lwsav).__name__}")
     if len(lwsav) < family.llwsav:
         raise ValueError(f"lwsav has {len(lwsav)} elements, but {family.llwsav} are needed")
-    with arguments.Arrays() as arrays:
-        integers = arrays.integers("iwsav", iwsav, family.liwsav, "inout")
-        yield integers, arrays.vector("rwsav", rwsav, family.lrwsav, "inout")
+    integers = arguments.in_place("iwsav", iwsav, "i", family.liwsav)
+    return integers, arguments.in_place("rwsav", rwsav, "f", family.lrwsav)
+
+
+def load_settings(family: Family, table: KeywordTable, lwsav: Any, iwsav: Any, rwsav: Any) -> Settings:
+    """The options in a caller's arrays. Raises InvalidInput unless E04WBF initialised them for this family."""
+    settings = Settings.load(table, family.stamp, *_checked(family, lwsav, iwsav, rwsav))
+    if settings is None:
+        raise InvalidInput(
+            f"On entry, IWSAV and RWSAV are not as E04WBF leaves them for {family.name}.",
+            f"Call E04WBF with RNAME = '{family.name}' first.",
+        )
+    return settings
 
 
 @contextmanager
 def saved_settings(
     family: Family, table: KeywordTable, lwsav: Any, iwsav: Any, rwsav: Any
 ) -> Iterator[Settings]:
-    """The options in a caller's arrays, written back when the block ends.
-
-    Raises InvalidInput unless E04WBF initialised the arrays for this family.
-    """
-    with _checked(family, lwsav, iwsav, rwsav) as (integers, reals):
-        settings = Settings.load(table, family.stamp, integers, reals)
-        if settings is None:
-            raise InvalidInput(
-                f"On entry, IWSAV and RWSAV are not as E04WBF leaves them for {family.name}.",
-                f"Call E04WBF with RNAME = '{family.name}' first.",
-            )
-        try:
-            yield settings
-        finally:
-            settings.store(family.stamp, integers, reals)
+    """`load_settings`, with the options written back when the block ends."""
+    settings = load_settings(family, table, lwsav, iwsav, rwsav)
+    try:
+        yield settings
+    finally:
+        settings.store(family.stamp, iwsav, rwsav)

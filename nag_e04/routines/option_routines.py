@@ -7,7 +7,7 @@ from nag_e04.listing.printer import Printer
 from nag_e04.options.keywords import KeywordTable
 from nag_e04.options.settings import Settings
 from nag_e04.routines import arguments, faults
-from nag_e04.routines.e04wbf import Family, saved_settings
+from nag_e04.routines.e04wbf import Family, load_settings, saved_settings
 from nag_e04.routines.ifail import InvalidInput
 from nag_e04.routines.option_io import Inform, read_options, set_option
 
@@ -55,15 +55,14 @@ class OptionRoutines:
 
     def for_solver(self, saved: Saved | None = None) -> Settings:
         """A copy of the options for one call of the solver. Raises InvalidInput for uninitialised arrays."""
-        copy = Settings(self.table)
         if saved is None:
             self.common.after_solve(listing=True)
-            copy.values.update(self.common.values)
-        else:
-            with saved_settings(self.family, self.table, *saved) as settings:
-                settings.after_solve()
-                copy.values.update(settings.values)
-        return copy
+            return Settings(self.table, values=self.common.values)
+        settings = load_settings(self.family, self.table, *saved)
+        if settings.headed:
+            with saved_settings(self.family, self.table, *saved) as stored:
+                stored.after_solve()
+        return settings
 
 
 def start_afresh() -> None:

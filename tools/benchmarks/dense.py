@@ -31,7 +31,7 @@ class Program(NamedTuple):
 
 
 def random_program(n: int, rows: int, seed: int = 0) -> Program:
-    """Strictly convex and feasible, with between half and nine tenths of n constraints active at its minimum."""
+    """Strictly convex and feasible, with 0.6 n to 0.9 n constraints active at its minimum."""
     rng = np.random.default_rng([n, rows, seed])
     factor, g = rng.normal(size=(n, n)), rng.normal(size=(rows, n))
     h = g @ rng.uniform(-0.5, 0.5, n) + rng.uniform(0.0, 1.0, rows)
