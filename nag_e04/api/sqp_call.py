@@ -60,8 +60,8 @@ class SqpCall:
             function, nonlinear, rows.a, rows.lower, rows.upper, np.zeros(m) if fit else None
         )
         self.estimate = npsol.Estimate.cold(x0, len(rows.lower))
-        warm = request.warm_start is not None and self._resume(request.warm_start)
-        parameters = options.parameters._replace(warm=warm, natural_hessian=True, self_scaling=True)
+        warm = request.warm_start is not None and self._resume(request.warm_start) and options.parameters.warm
+        parameters = options.parameters._replace(warm=warm, self_scaling=True)
         self.options = options._replace(parameters=parameters)
 
     def _resume(self, earlier: Any) -> bool:

@@ -51,8 +51,12 @@ def read_options(request: Request, sizes: Sizes, derivative_level: int, x: Vecto
     settings = _settings(given, fit=sizes.m > 0)
     if settings.values.get("warm") and request.warm_start is None:
         raise OptionError("options: a Warm Start needs an earlier Result in warm_start")
+    if settings.values.get("hessian") == 0:
+        raise OptionError("options: Hessian is always Yes here, since a warm start needs that factor")
     verbosity = _number("iprint", slsqp.get("iprint", 1), -math.inf) if slsqp.get("disp") else 0
     defaults = {
+        "warm": request.warm_start is not None,
+        "hessian": 1,
         "verify_level": -1,
         "nonlinear_tolerance": ROOT_EPS,
         "major_limit": max(_LEAST_ITERATION_LIMIT, 10 * (sizes.n + sizes.nclin + sizes.ncnln)),

@@ -45,6 +45,9 @@ def draw_convergence(axes: Axes, trace: Trace) -> None:
             )
     if axes.lines:
         axes.legend(fontsize="small", loc="best" if marker else "lower left")
+        low, high = np.log10(axes.get_ylim())
+        axes.set_ylim(10 ** np.floor(low), 10 ** np.ceil(high))
+    axes.minorticks_off()
     axes.set_title("Convergence")
     axes.grid(color=GREY)
 

@@ -1,4 +1,5 @@
 import pickle
+import re
 
 import numpy as np
 import pytest
@@ -6,6 +7,7 @@ import scipy.optimize
 from scipy.optimize import Bounds, LinearConstraint
 
 from nag_e04 import least_squares
+from tools import nist_nonlinear
 
 T = np.linspace(0, 4, 25)
 Y = 2.5 * np.exp(-1.3 * T) + 0.5 + np.random.default_rng(3).normal(0, 0.05, len(T))
@@ -82,6 +84,15 @@ def test_covariance_does_not_depend_on_units():
     assert fit.standard_errors * scales == pytest.approx(
         least_squares(residuals, [1, 1, 0]).standard_errors, 1e-4
     )
+
+
+@pytest.mark.parametrize("name", ["Misra1a", "Chwirut2", "Thurber"])
+def test_nists_certified_standard_deviations(shared, name):
+    path = next((shared / "problems" / "nist").rglob(f"{name}.dat"))
+    certified = re.findall(r"^ *b\d+ *=.* (\S+) *$", path.read_text(), re.M)
+    problem = nist_nonlinear.read(path)
+    fit = least_squares(problem.residuals, problem.starts[1])
+    assert fit.standard_errors == pytest.approx(list(map(float, certified)), rel=1e-4)
 
 
 def test_no_degrees_of_freedom():

@@ -55,7 +55,9 @@ def test_warm_start_keeps_the_hessian():
     call = {"fun": rosen, "x0": np.zeros(6), "jac": rosen_der}
     whole = minimize(**call)
     part = minimize(**call, maxiter=whole.nit - 6)
-    assert minimize(**call, warm_start=part).nit < minimize(**call | {"x0": part.x}).nit
+    cold = minimize(**call | {"x0": part.x})
+    assert minimize(**call, warm_start=part).nit < cold.nit
+    assert minimize(**call, warm_start=part, options={"Cold Start": None}).nit == cold.nit
 
 
 def test_functions_may_keep_or_change_their_argument():

@@ -1,0 +1,88 @@
+"""Run the Python examples of a Markdown page, and check or rewrite the output that it shows.
+
+    python -m tools.doc_examples [PAGE ...] [--update]
+
+The ```python blocks of a page run in order, in one namespace and in an empty folder. A ```text block
+straight after one is its output, in which a line of three dots stands for any lines. With --update, such
+blocks are rewritten if they differ, and so are the pictures that the page both makes and shows.
+"""
+
+import argparse
+import contextlib
+import io
+import re
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any, NamedTuple
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [
+    ROOT / "README.md",
+    *(ROOT / "docs" / name for name in ("python.md", "traces.md")),
+    *(ROOT / "docs" / f"lesson-{method}.md" for method in ("dense", "sqp", "sparse")),
+]
+
+_EXAMPLE = re.compile(r"^```python\n(?P<code>.*?)^```\n(?:\n*```text\n(?P<shown>.*?)^```\n)?", re.M | re.S)
+
+
+class Difference(NamedTuple):
+    """An example whose output is not what the page shows."""
+
+    line: int
+    span: tuple[int, int]
+    shown: str
+    printed: str
+
+
+def run_page(page: Path, folder: Path) -> list[Difference]:
+    """Run the examples with `folder` as the working directory."""
+    text, differences = page.read_text(encoding="utf-8"), []
+    namespace: dict[str, Any] = {"__name__": "__main__"}
+    for example in _EXAMPLE.finditer(text):
+        line, output = text.count("\n", 0, example.start("code")), io.StringIO()
+        with contextlib.chdir(folder), contextlib.redirect_stdout(output):
+            exec(compile("\n" * line + example["code"], str(page), "exec"), namespace)
+        printed = "".join(f"{each.rstrip()}\n" for each in output.getvalue().splitlines())
+        if example["shown"] is not None and not _shows(example["shown"], printed):
+            differences.append(Difference(line, example.span("shown"), example["shown"], printed))
+    return differences
+
+
+def _shows(shown: str, printed: str) -> bool:
+    lines = (r"(.*\n)*" if line == "..." else re.escape(line) + "\n" for line in shown.splitlines())
+    return re.fullmatch("".join(lines), printed) is not None
+
+
+def _update(page: Path, folder: Path, differences: list[Difference]) -> None:
+    text = page.read_text(encoding="utf-8")
+    for _, (start, end), _, printed in reversed(differences):
+        text = text[:start] + printed + text[end:]
+    page.write_text(text, encoding="utf-8")
+    for picture in folder.glob("*.png"):
+        if f"]({picture.name})" in text:
+            from PIL import Image  # comes with matplotlib
+
+            small = Image.open(picture).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE)
+            small.save(page.parent / picture.name, optimize=True)
+
+
+def main() -> int:
+    """Exit 1 if a page is out of date."""
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("pages", metavar="PAGE", nargs="*", type=Path, default=PAGES)
+    parser.add_argument("--update", action="store_true", help="rewrite what is out of date")
+    arguments, stale = parser.parse_args(), False
+    for page in arguments.pages:
+        with tempfile.TemporaryDirectory() as folder:
+            differences = run_page(page, Path(folder))
+            if arguments.update:
+                _update(page, Path(folder), differences)
+        for line, _, _, printed in differences:
+            print(f"{page}, line {line}, prints:\n{printed}")
+            stale = not arguments.update
+    return int(stale)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
