@@ -8,6 +8,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, as_completed
+from contextvars import copy_context
 from typing import Any
 
 import numpy as np
@@ -152,7 +153,8 @@ def _on_threads(jobs: list[_Job], workers: int, bar: ProgressBar) -> list[Result
             waiting.clear()
             interrupts.append(interrupt)
 
-    helpers = [threading.Thread(target=work, daemon=True) for _ in range(min(workers, len(jobs)) - 1)]
+    contexts = [copy_context() for _ in range(min(workers, len(jobs)) - 1)]  # the caller's units and dialect
+    helpers = [threading.Thread(target=context.run, args=(work,), daemon=True) for context in contexts]
     for helper in helpers:
         helper.start()
     work()

@@ -105,6 +105,9 @@ class Result(dict[str, Any]):
     def __setattr__(self, name: str, value: Any) -> None:
         self[name] = value
 
+    def __delattr__(self, name: str) -> None:
+        del self[name]
+
     def __missing__(self, key: str) -> Any:
         if key not in self:
             raise KeyError(key)

@@ -1,6 +1,7 @@
 """The arguments that say where a command solves its files."""
 
 import argparse
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
@@ -49,4 +50,6 @@ def _cluster(address: str) -> Iterator[Executor]:
     except (OSError, ValueError, RuntimeError) as error:
         raise ValueError(f"--scheduler: no Dask scheduler answers at {address}: {error}") from None
     with client:
+        if not client.nthreads():
+            print(f"nag-e04: waiting for a worker to join {address}", file=sys.stderr)
         yield client.get_executor(pure=False)

@@ -94,6 +94,8 @@ class _Narrator:
             if step.infeasibility == 0.0:
                 return "the point is now feasible"
             trend = _trend(before.infeasibility, step.infeasibility)
+            if trend.startswith("rises") and self.method is Method.REDUCED_GRADIENT:
+                trend += " (the method itself sums scaled violations)"
             return (
                 f"the infeasibility {trend}, with {_count(step.details['violated'], 'constraint')} violated"
             )

@@ -86,7 +86,7 @@ def test_covariance_does_not_depend_on_units():
     )
 
 
-@pytest.mark.parametrize("name", ["Misra1a", "Chwirut2", "Thurber"])
+@pytest.mark.parametrize("name", ["Misra1a", "Chwirut1", "Rat42"])
 def test_nists_certified_standard_deviations(shared, name):
     path = next((shared / "problems" / "nist").rglob(f"{name}.dat"))
     certified = re.findall(r"^ *b\d+ *=.* (\S+) *$", path.read_text(), re.M)

@@ -107,6 +107,11 @@ def test_a_constraint_with_derivatives_is_not_differenced():
     assert len(calls) <= result.nfev + 1
 
 
+@pytest.mark.parametrize("options", [{"Verify": True}, {"Verify Level": 13}, {"Derivative Level": 0}])
+def test_derivative_options_with_some_jacobians_missing(options):
+    assert hs71(options=options).fun == pytest.approx(17.0140173)
+
+
 def test_threads_give_the_bits_of_a_serial_run():
     radii = np.linspace(35, 45, 6)
     with ThreadPoolExecutor(3) as pool:
