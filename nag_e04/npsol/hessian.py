@@ -1,0 +1,105 @@
+"""Setting the factor R of the Hessian anew: to the identity, to that of J'J, or to a better-conditioned one.
+
+Each of these leaves R in the basis of the variables themselves; the next subproblem rebuilds Q and T.
+"""
+
+import math
+
+from nag_e04.jit import Matrix, Vector, entry, kernel
+from nag_e04.linalg.householder import pivoted_qr, triangularise
+from nag_e04.linalg.rotations import Sweep, rotation
+from nag_e04.linalg.vectors import copy, fill, largest, norm, swap
+from nag_e04.lssol.state import WorkingSet
+from nag_e04.npsol.state import Sqp, Subproblem
+
+WORST_SPREAD = 1e12
+"""The ratio of the largest diagonal of R to the least that calls for a refactorization."""
+_MENDED_SPREAD = 1e9
+_DEPENDENT = 1e-7
+"""A column of J with no more than this share of its length outside the span of the others is dependent."""
+_LEAST_DAMPING = 1e-11
+
+
+@kernel
+def forget_working_set(working: WorkingSet, natural: bool) -> None:
+    """Declare that Q = I and every variable is free; if `natural`, also that they are in their own order."""
+    n, sizes = len(working.order), working.sizes
+    sizes.free, sizes.active, sizes.rank, sizes.unit_q = n, 0, n, True
+    for j in range(n if natural else 0):
+        working.order[j] = j
+
+
+@entry
+def is_ill_conditioned(r: Matrix) -> bool:
+    """Whether the diagonal of R is spread too widely, or holds a zero."""
+    least, greatest = math.inf, 0.0
+    for k in range(r.shape[1]):
+        least, greatest = min(least, abs(r[k, k])), max(greatest, abs(r[k, k]))
+    return not greatest < WORST_SPREAD * least
+
+
+@entry
+def refactorize(qp: Subproblem) -> None:
+    """Factorize H again with column interchanges, given R for Q = I, and raise diagonals that are too small."""
+    r, (first, second) = qp.factors.r, qp.factors.sweep
+    pivoted_qr(r, first[:0], qp.working.order, 1.0 / _MENDED_SPREAD, first, second)
+    least = abs(r[0, 0]) / _MENDED_SPREAD if r[0, 0] != 0.0 else 1.0
+    for k in range(r.shape[1]):
+        if r[k, k] == 0.0:
+            r[k, k] = least
+    forget_working_set(qp.working, False)
+
+
+@entry
+def restore_order(qp: Subproblem) -> None:
+    """Put the columns of R, given for Q = I, in the order of the variables."""
+    r, order = qp.factors.r, qp.working.order
+    for k in range(len(order)):
+        while order[k] != k:
+            j = order[k]
+            swap(r[:, k], r[:, j])
+            order[k], order[j] = order[j], j
+    triangularise(r, len(order), qp.point.scratch[:0])
+
+
+@entry
+def reset_to_gauss_newton(sqp: Sqp) -> None:
+    """Make R'R = J'J + damping * diag(scales)^2, with at least a little damping if J lacks full rank."""
+    iterate, r, work = sqp.iterate, sqp.qp.factors.r, sqp.trial.jacobian
+    m, n = iterate.jacobian.shape
+    lengths = sqp.qp.point.scratch
+    for j in range(n):
+        copy(work[:m, j], iterate.jacobian[:, j])
+        lengths[j] = norm(work[:m, j])
+        iterate.scales[j] = max(
+            sqp.tune[27] * iterate.scales[j] if not sqp.status.gauss_newton else iterate.scales[j], lengths[j]
+        )
+    triangularise(work, m, lengths[:0])
+    damping = sqp.status.damping
+    for j in range(n):
+        fill(r[:, j], 0.0)
+        copy(r[: min(j + 1, m), j], work[:, j])
+        copy(work[:m, j], iterate.jacobian[:, j])
+        if not abs(r[j, j]) > _DEPENDENT * lengths[j]:
+            damping = max(damping, _LEAST_DAMPING)
+    for j in range(n if damping > 0.0 else 0):
+        _append_row(r, j, _damping_row(iterate.scales, j, damping), sqp.qp.factors.sweep)
+    forget_working_set(sqp.qp.working, True)
+    sqp.status.gauss_newton = True
+
+
+@kernel
+def _damping_row(scales: Vector, j: int, damping: float) -> float:
+    """A variable on which f has never depended gets the curvature of the unit matrix."""
+    return math.sqrt(damping) * float(scales[j]) if scales[j] > 1e-100 * max(1.0, largest(scales)) else 1.0
+
+
+@kernel
+def _append_row(r: Matrix, k: int, value: float, sweep: Sweep) -> None:
+    """Add value^2 to element (k, k) of R'R, by rotating an extra row into the rows from k on."""
+    cosines, sines = sweep
+    for j in range(k, r.shape[1]):
+        extra = value if j == k else 0.0
+        for i in range(k, j):
+            extra, r[i, j] = cosines[i] * extra - sines[i] * r[i, j], sines[i] * extra + cosines[i] * r[i, j]
+        cosines[j], sines[j], r[j, j] = rotation(extra, r[j, j])

@@ -1,0 +1,101 @@
+"""Turning what the callbacks return into an objective and a gradient, and moving from point to point."""
+
+import math
+
+from nag_e04.jit import Matrix, Vector, entry, kernel
+from nag_e04.linalg.vectors import add_multiple, copy, dot, fill
+from nag_e04.lssol.state import State
+from nag_e04.npsol.state import Iterate, Sqp, Subproblem, Trial
+
+_LARGEST = 1e150
+"""Values and derivatives beyond this count as infinite, since their squares would be."""
+
+
+@kernel
+def is_finite(v: Vector) -> bool:
+    """Whether no element is NaN or (nearly) infinite."""
+    finite = True
+    for i in range(len(v)):
+        finite &= abs(v[i]) < _LARGEST
+    return finite
+
+
+@kernel
+def trial_objective(trial: Trial) -> float:
+    """F at the trial point, or NaN if a function is not finite there."""
+    objective = float(trial.f[0])
+    if len(trial.observations) > 0:
+        for i in range(len(trial.observations)):
+            trial.residuals[i] = trial.f[i] - trial.observations[i]
+        objective = 0.5 * float(dot(trial.residuals, trial.residuals))
+    return objective if abs(objective) < _LARGEST and is_finite(trial.c) else math.nan
+
+
+@kernel
+def trial_gradient(trial: Trial) -> bool:
+    """Form g at the trial point, after `trial_objective`. Returns whether all derivatives are finite."""
+    finite = True
+    for j in range(len(trial.x)):
+        if len(trial.observations) > 0:
+            trial.gradient[j] = dot(trial.residuals, trial.jacobian[:, j])
+        else:
+            trial.gradient[j] = trial.jacobian[0, j]
+        finite &= is_finite(trial.c_jacobian[: len(trial.c), j])
+    return finite and is_finite(trial.gradient)
+
+
+@kernel
+def multiply(a: Matrix, x: Vector, product: Vector) -> None:
+    """product = A x, with as many rows of A as the product has."""
+    fill(product, 0.0)
+    for j in range(len(x) if len(product) > 0 else 0):
+        add_multiple(product, x[j], a[:, j])
+
+
+@kernel
+def place_trial(iterate: Iterate, qp: Subproblem, step: float, x: Vector) -> None:
+    """x + step * p, within the bounds exactly; a unit step lands on those of the working set."""
+    for j in range(len(x)):
+        x[j] = min(max(iterate.values[j] + step * qp.point.values[j], iterate.lower[j]), iterate.upper[j])
+        if step == 1.0 and qp.working.states[j] > State.FREE:
+            x[j] = iterate.upper[j] if qp.working.states[j] == State.UPPER else iterate.lower[j]
+
+
+@entry
+def adopt_trial(sqp: Sqp) -> bool:
+    """Make the trial point the iterate, unless something is not finite there."""
+    objective = trial_objective(sqp.trial)
+    if math.isnan(objective) or not trial_gradient(sqp.trial):
+        return False
+    sqp.status.trial_objective = objective
+    move_to_trial(sqp)
+    return True
+
+
+@kernel
+def move_to_trial(sqp: Sqp) -> None:
+    """Copy the trial point, with its functions and derivatives, to the iterate."""
+    iterate, trial, status, rows = sqp.iterate, sqp.trial, sqp.status, sqp.qp.problem.c
+    n, first = len(trial.x), len(iterate.values) - len(trial.c)
+    copy(iterate.values[:n], trial.x)
+    multiply(rows, trial.x, iterate.values[n:first])
+    copy(iterate.values[first:], trial.c)
+    copy(iterate.gradient, trial.gradient)
+    copy(iterate.f, trial.f)
+    for j in range(n):
+        copy(rows[first - n : first - n + len(trial.c), j], trial.c_jacobian[:, j])
+        copy(iterate.jacobian[:, j], trial.jacobian[:, j])
+    status.objective = status.trial_objective
+    size = 1.0 + abs(status.objective)
+    if len(iterate.f) > 0:
+        # Errors in the subfunctions reach F multiplied by the residuals, which may be small.
+        spread = 0.0
+        for i in range(len(iterate.f)):
+            spread += abs(trial.residuals[i]) * (1.0 + abs(trial.f[i]))
+        size = min(size, spread)
+        for j in range(n):
+            terms = 0.0
+            for i in range(len(iterate.f)):
+                terms += abs(trial.residuals[i] * trial.jacobian[i, j])
+            size += sqp.tune[30] * terms * abs(trial.x[j])
+    status.noise = sqp.limits.precision * size

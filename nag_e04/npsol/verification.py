@@ -1,0 +1,166 @@
+"""Comparing the derivatives that a callback supplies with finite differences."""
+
+import math
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from nag_e04.jit import IntVector, Matrix, Vector
+from nag_e04.npsol.differences import Mask
+from nag_e04.npsol.problem import VALUES
+from nag_e04.npsol.stencils import Axis, Probe, choose_interval, fit_parabola, total
+
+_SUSPICIOUS = 1e-5
+"""A relative error along the test direction above which the elements are examined."""
+_AGREEMENT = 1e-5
+_NO_CORRECT_FIGURE = 0.1
+_SWEEP = (1e2, 1e1, 1.0, 1e-1, 1e-2, 1e-3, 1e-4, 1e-5)
+"""Multiples of the usual interval with which a suspect element gets a second hearing."""
+
+
+class Grade(IntEnum):
+    """How well a derivative agrees with its estimate."""
+
+    OK = 0
+    DOUBTFUL = 1
+    WRONG = 2
+    """Not one figure is correct."""
+
+
+class DirectionalCheck(NamedTuple):
+    """The cheap check: one difference along a direction that moves every variable."""
+
+    row: int
+    """The row with the largest error, to which the other fields belong."""
+    supplied: float
+    estimate: float
+    error: float
+
+
+class ElementCheck(NamedTuple):
+    """The check of one element. Indices count from 0."""
+
+    row: int
+    column: int
+    x: float
+    interval: float
+    supplied: float
+    estimate: float
+    trials: int
+    grade: Grade
+
+    @property
+    def error(self) -> float:
+        """The disagreement, relative to 1 + |supplied|."""
+        return abs(self.estimate - self.supplied) / (1.0 + abs(self.supplied))
+
+
+class Check(NamedTuple):
+    """All that was found out about the derivatives of one function."""
+
+    constraints: bool
+    """Whether the function is c, not the objective."""
+    supplied: int
+    missing: int
+    directional: DirectionalCheck | None
+    plausible: bool
+    """The verdict on the directional check."""
+    columns: range | None
+    """Those in which the user asked for elements to be checked."""
+    elements: list[ElementCheck]
+    """All that were asked for; or, if none was, the faulty ones behind an implausible directional check."""
+
+
+def verify(probe: Probe, missing: Mask, columns: range | None, precision: float, constraints: bool) -> Check:
+    """Check a function whose values and completed Jacobian at the probe's x are in its arrays.
+
+    A large error along the test direction may come from curvature alone, so the elements decide.
+    """
+    function, n = probe.function, len(probe.x)
+    values, jacobian = function.values.copy(), function.jacobian[: len(missing)].copy()
+    directional = None if missing.all() else _check_direction(probe, values, jacobian, precision)
+    suspicious = directional is not None and not directional.error <= _SUSPICIOUS
+    elements = []
+    for j in columns if columns is not None else range(n if suspicious else 0):
+        if len(rows := np.flatnonzero(~missing[:, j])):
+            elements += _check_column(probe.axis(j, values, rows), rows, j, jacobian[rows, j], precision)
+    function.values[:], function.jacobian[: len(missing)], function.needed[:] = values, jacobian, 1
+    faulty = [element for element in elements if element.grade != Grade.OK]
+    cleared = not faulty and (columns is None or len(columns) == n)
+    counts = int((~missing).sum()), int(missing.sum())
+    shown = faulty if columns is None else elements
+    return Check(constraints, *counts, directional, cleared or not suspicious, columns, shown)
+
+
+def _test_direction(probe: Probe) -> Vector:
+    """Elements of alternating sign and falling size, turned round for a variable near its upper bound."""
+    n = len(probe.x)
+    direction = np.multiply.accumulate(np.concatenate(([1.0 / n], np.full(n - 1, -0.9))))
+    direction[probe.upper - probe.x < np.minimum(probe.x - probe.lower, 1.0)] *= -1.0
+    direction[probe.lower == probe.upper] = 0.0
+    return direction
+
+
+def _check_direction(probe: Probe, values: Vector, jacobian: Matrix, precision: float) -> DirectionalCheck:
+    """The step may cross a bound by less than a difference interval, unless that bound is zero.
+
+    Zero is where square roots and logarithms end. If the function is not finite, no bound is crossed.
+    """
+    x, direction = probe.x.copy(), _test_direction(probe)
+    interval = math.sqrt(precision) * (1.0 + math.hypot(*x.tolist()))
+    moved = x + interval * direction
+    below, above = (moved < probe.lower) & (x >= probe.lower), (moved > probe.upper) & (x <= probe.upper)
+    for turned in ((below & (probe.lower == 0.0)) | (above & (probe.upper == 0.0)), below | above):
+        along = np.where(turned, -direction, direction)
+        probe.x[:] = x + interval * along
+        probe.function.evaluate(VALUES, probe.shown)
+        probe.x[:] = x
+        if np.isfinite(probe.function.values).all():
+            break
+    with np.errstate(all="ignore"):
+        supplied = np.array([total(row * along) for row in jacobian])
+        estimates = (probe.function.values - values) / interval
+        errors = np.abs(estimates - supplied) / (1.0 + np.abs(supplied))
+    row = int(np.argmax(errors))
+    return DirectionalCheck(row, float(supplied[row]), float(estimates[row]), float(errors[row]))
+
+
+def _check_column(
+    axis: Axis, rows: IntVector, j: int, supplied: Vector, precision: float
+) -> list[ElementCheck]:
+    found = choose_interval(axis, precision)
+    estimates, grades = found.parabola.slopes, np.zeros(len(rows), np.int64)
+    with np.errstate(all="ignore"):
+        suspect = ~(np.abs(estimates - supplied) <= _AGREEMENT * np.abs(supplied))
+    if suspect.any():
+        better, second_grades = _second_hearing(axis, supplied, precision)
+        estimates, grades = np.where(suspect, better, estimates), np.where(suspect, second_grades, grades)
+    table = zip(rows.tolist(), supplied.tolist(), estimates.tolist(), grades.tolist(), strict=True)
+    return [
+        ElementCheck(row, j, axis.x, found.forward, given, estimate, found.trials, Grade(grade))
+        for row, given, estimate, grade in table
+    ]
+
+
+def _second_hearing(axis: Axis, supplied: Vector, precision: float) -> tuple[Vector, IntVector]:
+    """The best estimates over a wide range of intervals, and the grades that they justify.
+
+    The error of an estimate is taken from its distance to those with the next longer and shorter interval.
+    An element is blamed only for a disagreement well beyond that error.
+    """
+    usual = 20.0 * (1.0 + abs(axis.x)) * math.sqrt(precision)
+    parabolas = [fit_parabola(axis, usual * factor) for factor in _SWEEP]
+    slopes = np.array([parabola.slopes for parabola in parabolas])
+    intervals = np.array([parabola.interval for parabola in parabolas])
+    with np.errstate(all="ignore"):
+        gaps = np.abs(np.diff(slopes, axis=0))
+        rounding = np.outer(precision / intervals[1:-1], 1.0 + np.abs(axis.values))
+        errors = np.nan_to_num(np.maximum(gaps[:-1], gaps[1:]) + rounding, nan=math.inf, posinf=math.inf)
+        best, rows = np.argmin(errors, axis=0), np.arange(len(supplied))
+        estimates, error = slopes[1 + best, rows], errors[best, rows]
+        size = np.maximum(np.abs(supplied), np.abs(estimates))
+        excess = np.abs(estimates - supplied) - 3.0 * error
+        agrees_once = (np.abs(slopes - supplied) <= _AGREEMENT * size).any(axis=0) & (supplied != 0.0)
+        blamed = (excess > _AGREEMENT * size) & ~agrees_once
+        return estimates, blamed * np.where(excess > _NO_CORRECT_FIGURE * size, Grade.WRONG, Grade.DOUBTFUL)

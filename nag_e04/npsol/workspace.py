@@ -1,0 +1,163 @@
+"""The layout of WORK and IWORK."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nag_e04.jit import IntVector, Matrix, Vector
+from nag_e04.linalg.rotations import Sweep
+from nag_e04.lssol import state as lssol
+from nag_e04.npsol.line_search import Search
+from nag_e04.npsol.merit import Merit, PenaltyHistory
+from nag_e04.npsol.problem import Estimate, Parameters, Problem
+from nag_e04.npsol.state import Iterate, Limits, Sqp, Status, Subproblem, Trial
+from nag_e04.npsol.tune import T
+
+# The subproblem is held to tighter tolerances than the problem, so that its solution passes the tests.
+_BOUND_SHARE, _NONLINEAR_SHARE = 1e-3, 0.1
+
+
+class Sizes(NamedTuple):
+    """The dimensions of a problem."""
+
+    n: int
+    nclin: int
+    ncnln: int
+    m: int
+    """The subfunctions of a least-squares problem; otherwise 0."""
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Sizes":
+        """The dimensions that a problem's arrays have."""
+        n = problem.objective.jacobian.shape[1]
+        ncnln = 0 if problem.constraints is None else len(problem.constraints.values)
+        m = 0 if problem.observations is None else len(problem.observations)
+        return cls(n, len(problem.lower) - n - ncnln, ncnln, m)
+
+    @property
+    def workspace(self) -> tuple[int, int]:
+        """The documented LIWORK and LWORK."""
+        n, nclin, ncnln, m = self
+        lwork = 20 * n + m * (n + 3)
+        if nclin or ncnln:
+            lwork += 2 * n * n + 11 * nclin
+        if ncnln:
+            lwork += n * nclin + 2 * n * ncnln + 21 * ncnln
+        return 3 * n + nclin + 2 * ncnln, lwork
+
+
+class Storage(NamedTuple):
+    """IWORK and WORK."""
+
+    iwork: IntVector
+    work: Vector
+
+
+def layout(sizes: Sizes) -> list[tuple[int, str]]:
+    """The parts of WORK in order, as a length and the names of the parts that have it."""
+    n, nclin, ncnln, m = sizes
+    rows = nclin + ncnln
+    return [
+        (n * n if rows else 0, "q t"),
+        (rows * n if ncnln else 0, "rows"),
+        (n + rows, "values lower upper qp_values qp_rates qp_lower qp_upper tolerances"),
+        (n, "gradient scales trial_x trial_gradient"),
+        (n, "q_gradient q_linear observations residual cosines sines change scratch"),
+        (rows, "norms row_scratch"),
+        (ncnln, "multipliers slacks penalties multiplier_step slack_step trial_change"),
+        (m, "f residuals spare"),
+        (m * n, "jacobian"),
+    ]
+
+
+def _carve(sizes: Sizes, work: Vector) -> dict[str, Vector]:
+    views, first = {}, 0
+    for length, names in layout(sizes):
+        for name in names.split():
+            views[name] = work[first : first + length]
+            first += length
+    work[:first] = 0.0
+    return views
+
+
+def _matrix(part: Vector, columns: int) -> Matrix:
+    return part.reshape(columns, len(part) // columns).T
+
+
+def assemble(problem: Problem, estimate: Estimate, parameters: Parameters, storage: Storage | None) -> Sqp:
+    """The solver's data over the caller's arrays, or over new ones."""
+    sizes = Sizes.of(problem)
+    if storage is None:
+        liwork, lwork = sizes.workspace
+        storage = Storage(np.empty(liwork, np.int64), np.empty(lwork))
+    part, n = _carve(sizes, storage.work), sizes.n
+    part["lower"][:] = np.where(problem.lower > -parameters.infinite_bound, problem.lower, -np.inf)
+    part["upper"][:] = np.where(problem.upper < parameters.infinite_bound, problem.upper, np.inf)
+    jacobian = _matrix(part["jacobian"], n)
+    limits = Limits(
+        parameters.function_precision,
+        parameters.optimality_tolerance,
+        parameters.linear_tolerance,
+        parameters.nonlinear_tolerance,
+        parameters.step_limit,
+        parameters.infinite_step,
+        parameters.self_scaling,
+    )
+    return Sqp(
+        Iterate(
+            part["values"],
+            part["lower"],
+            part["upper"],
+            part["gradient"],
+            part["f"],
+            jacobian,
+            part["scales"],
+        ),
+        _trial(problem, part),
+        _subproblem(problem, estimate, parameters, storage.iwork, part),
+        Merit(*[part[name] for name in Merit._fields]),
+        PenaltyHistory(margin=1.0),
+        Search(tolerance=parameters.line_search_tolerance),
+        limits,
+        Status(objective=np.nan, least_error=np.inf),
+        T,
+    )
+
+
+def _trial(problem: Problem, part: dict[str, Vector]) -> Trial:
+    objective, constraints, nothing = problem.objective, problem.constraints, part["f"][:0]
+    return Trial(
+        part["trial_x"],
+        objective.values,
+        objective.jacobian,
+        constraints.values if constraints else nothing,
+        constraints.jacobian if constraints else _matrix(nothing, len(part["trial_x"])),
+        nothing if problem.observations is None else problem.observations,
+        part["residuals"],
+        part["spare"],
+        part["trial_gradient"],
+        part["trial_change"],
+    )
+
+
+def _subproblem(
+    problem: Problem, estimate: Estimate, parameters: Parameters, iwork: IntVector, part: dict[str, Vector]
+) -> Subproblem:
+    n, ncnln = len(estimate.x), len(part["slacks"])
+    nclin = len(part["norms"]) - ncnln
+    rows, tolerances = problem.a, part["tolerances"]
+    if ncnln:
+        rows = _matrix(part["rows"], n)
+        rows[:nclin] = problem.a[:nclin]
+    tolerances[:n] = _BOUND_SHARE * parameters.linear_tolerance
+    tolerances[n : n + nclin] = parameters.linear_tolerance
+    tolerances[n + nclin :] = _NONLINEAR_SHARE * parameters.nonlinear_tolerance
+    vectors = part["q_gradient"], part["q_linear"], part["observations"], part["residual"]
+    q, t, sweep = _matrix(part["q"], n), _matrix(part["t"], n), Sweep(part["cosines"], part["sines"])
+    scratch = part["change"], part["scratch"], part["row_scratch"]
+    return Subproblem(
+        lssol.Problem(rows, part["qp_lower"], part["qp_upper"], part["gradient"], tolerances, part["norms"]),
+        lssol.WorkingSet(estimate.states, iwork[:n], iwork[n : 2 * n], lssol.Sizes()),
+        lssol.Factors(q, t, estimate.r, *vectors, sweep),
+        lssol.Point(part["qp_values"], part["qp_rates"], estimate.multipliers, *scratch),
+    )
