@@ -160,7 +160,7 @@ def _serve(ffi: Any, name: str, addresses: Any, lengths: Any, value: Any) -> Non
 
 def _exit_status(name: str, error: BaseException) -> int:
     """Say why the program must stop. A hard failure has said so already, unless messages are off."""
-    is_hard_failure = isinstance(error, units.HardFailure | nag_e04.HardFailure)
+    is_hard_failure = isinstance(error, units.HardFailure)
     if isinstance(error, MemoryError):
         print(f"nag-e04: {name.upper()} needs more memory than there is", file=sys.stderr)
     elif is_hard_failure:

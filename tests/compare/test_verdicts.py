@@ -187,6 +187,13 @@ def test_a_long_listing_that_differs_throughout_is_aligned():
     assert len(result.report().splitlines()) < 50
 
 
+def test_a_huge_listing_is_refused_unless_it_is_identical():
+    huge = (" 1.0" * 250 + "\n") * 10_001
+    assert compare(huge, huge).verdict is Verdict.IDENTICAL
+    with pytest.raises(ValueError, match="beyond the limit"):
+        compare(huge, huge + "x\n")
+
+
 SCRAPS = [
     "",
     " ",

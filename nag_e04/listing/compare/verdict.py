@@ -12,7 +12,7 @@ from nag_e04.listing.compare.noise import allow_for_convergence, set_allowances
 from nag_e04.listing.compare.result import Cause, Comparison, Difference, Verdict
 from nag_e04.listing.compare.structure import PATH_PARTS, Line, Part, has_lost_blanks, parse_listing
 
-MAX_CHARACTERS = 20_000_000
+MAX_CHARACTERS = 10_000_000
 """The size of a listing that is not identical to its partner."""
 
 _LEAST_LAYOUT = 3  # runs of blanks in one listing that show that the other has lost its own
