@@ -166,15 +166,13 @@ class Job:
     def _states(self, x: Vector, basis: IntVector) -> IntVector:
         lower, upper = self.subject.problem.lower, self.subject.problem.upper
         tolerance = self.subject.parameters.feasibility_tolerance
-        cases = {
-            _BELOW: x < lower - tolerance,
-            _ABOVE: x > upper + tolerance,
-            _EQUALITY: lower == upper,
-            _INACTIVE: basis >= int(State.SUPERBASIC),
-            _AT_UPPER: basis == int(State.UPPER),
-            _AT_LOWER: x <= lower + tolerance,
-        }
-        return np.select(list(cases.values()), list(cases), _HELD)
+        states = np.where(x <= lower + tolerance, _AT_LOWER, _HELD)
+        states[basis == int(State.UPPER)] = _AT_UPPER
+        states[basis >= int(State.SUPERBASIC)] = _INACTIVE
+        states[lower == upper] = _EQUALITY
+        states[x > upper + tolerance] = _ABOVE
+        states[x < lower - tolerance] = _BELOW
+        return states
 
 
 def _leading_hessian(problem: SparseProblem) -> sqopt.SparseMatrix | None:

@@ -83,7 +83,8 @@ def run(arguments: argparse.Namespace) -> int:
             for remark in result.get("remarks", ()):
                 _tell(remark)
             if result.status is Status.ERROR:
-                _tell(str(result.error) or result.message)
+                result["message"] = str(result.error) or result.message
+                _tell(result.message)
     if arguments.json:
         objects = list(map(_as_json, files, results))
         print(json.dumps(objects if len(files) > 1 else objects[0], allow_nan=False))
@@ -138,8 +139,8 @@ def _read(file: str, request: _Request) -> tuple[SparseProblem, list[str]]:
 def _read_or_error(file: str, request: _Request) -> list[Any] | Exception:
     try:
         return list(_read(file, request))
-    except (units.UnitError, ValueError) as error:
-        return error
+    except (units.UnitError, OSError, ValueError) as error:
+        return ValueError(str(error))  # without its context, which might not survive pickling
 
 
 def _solve(source: str | list[Any] | Exception, request: _Request) -> Result:

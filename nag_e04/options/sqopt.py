@@ -90,10 +90,9 @@ class Shape(NamedTuple):
 
 def resolve(settings: Settings, defaults: Values, ranges: Ranges) -> Values:
     """The value in force of each option: as set, or else as in `defaults`, or else as in `Parameters()`."""
-    values = {
-        name: settings.get(name, default, ranges.get(name))
-        for name, default in (Parameters()._asdict() | defaults).items()
-    }
+    values = Parameters()._asdict() | defaults
+    for name in settings.values.keys() & values.keys():
+        values[name] = settings.get(name, values[name], ranges.get(name))
     for name in ("check_frequency", "expand_frequency", "factorization_frequency"):
         if values[name] <= 0:
             values[name] = NEVER

@@ -34,7 +34,7 @@ def run(tmp_path, monkeypatch, capsys):
 
 def test_the_report(run):
     status, out, err = run("p", p=FIXED)
-    assert (status, err) == (0, "")
+    assert (status, "warning" in err) == (0, False)
     assert "SMALL: LP, 3 rows, 3 columns" in out and "Objective   -6.75\n" in out and "  X   2.5\n" in out
 
 

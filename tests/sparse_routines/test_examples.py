@@ -12,16 +12,16 @@ REFERENCE = reference_folder()
 def without_noise(text):
     """The items of each line, with a rounding error written as the zero it stands for."""
     text = re.sub(r"-?\d\.\d{4}E-1\d|(?<= )0\.000(?= )", ".", text)
+    text = re.sub(r"(?m)\d\.\dE-1\d$", "0.0E+00", text)
+    text = re.sub(r".*Hessian numerically indefinite.*\n.*", "", text)  # depends on the sign of an error
     text = re.sub(r"(we need +IZ\().*", r"\1", text)
     return [line.split() for line in text.splitlines() if line.strip()]
 
 
-def test_the_manuals_listing_before_and_after_the_log():
+def test_the_manuals_listing():
     ours = without_noise(example_listing("e04mzf"))
     manual = without_noise((REFERENCE / "e04mzf/mark20-flat.r").read_text())
-    opening = manual.index("Itn 0 -- Feasible QP solution.".split()) + 2
-    assert ours[:opening] == manual[:opening]
-    assert ours[-19:-1] == manual[-19:-1]
+    assert ours == manual
 
 
 @pytest.mark.parametrize("dialect", ["mark20", "mark24", "mark26"])

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.linalg import hilbert
 
 import nag_e04
 from nag_e04 import sqopt
@@ -90,27 +91,19 @@ def test_an_infeasible_problem_reports_its_violation(call):
 
 
 @each_routine
-def test_a_tolerance_that_a_noisy_hessian_cannot_meet(call):
-    """The products are not those of any one matrix, so the solver must not claim an optimum."""
-    p, noise = qp(), np.random.default_rng(1)
-
-    class Noisy:
-        def __array__(self, dtype=None, copy=None):
-            return np.diag(1 + 1e-3 * noise.random(3))
-
-    p.hessian = Noisy()
-    assert call(p, "Optimality Tolerance 1e-12", "Iters 500").ifail in expected(call, (4, 8), (3, 7))
-
-
-@each_routine
 @pytest.mark.parametrize(
-    ("reason", "nk", "nq"),
-    [(sqopt.Exit.INACCURATE, 8, 3), (sqopt.Exit.ILL_CONDITIONED, 8, 10), (sqopt.Exit.SINGULAR_BASIS, 11, 9)],
+    ("order", "option", "nk", "nq"),
+    [
+        (12, "Optimality Tolerance 2e-16", 8, 3),
+        (4, "Pivot Tolerance 10", 8, 10),
+        (4, "LU Singularity Tolerance 10", 11, 9),
+    ],
 )
-def test_the_numerical_breakdowns_have_their_ifail(call, reason, nk, nq, monkeypatch):
-    solve = sqopt.solve
-    monkeypatch.setattr(sqopt, "solve", lambda *arguments: solve(*arguments)._replace(exit=reason))
-    assert call(lp()).ifail == expected(call, nk, nq)
+def test_the_numerical_breakdowns(call, order, option, nk, nq):
+    rows = hilbert(order)
+    lower, upper = (np.r_[np.full(order, bound), rows.sum(axis=1)] for bound in (-BIG, BIG))
+    p = problem(rows, lower, upper, np.ones(order), np.eye(order))
+    assert call(p, option, "Iters 300").ifail == expected(call, nk, nq)
 
 
 @each_routine
