@@ -125,7 +125,9 @@ def _parameters(kind: ProblemType, n: int, rows: int, request: Request) -> Param
             raise OptionError(f"options: {reason}")
     settings.values.update(problem_type=kind, warm=request.warm_start is not None)
     parameters = resolve(settings, n, rows, 10 if request.verbose else 0, limit=1000 + 100 * (n + rows))
-    return parameters._replace(controls=parameters.controls._replace(least_infeasibility=False))
+    return parameters._replace(
+        controls=parameters.controls._replace(least_infeasibility=False, persistent=True)
+    )
 
 
 def _solver(

@@ -16,6 +16,7 @@ def is_cycling(states: IntVector, progress: Progress) -> bool:
     """
     if progress.objective < progress.best - 100 * EPS * abs(progress.objective):
         progress.best, progress.stalls, progress.landmark_stalls = progress.objective, 0, 0
+        progress.shuffling = False
     if progress.stalls < LEAST_STALLS:
         return False
     fingerprint = 0

@@ -15,6 +15,7 @@ from nag_e04.lssol.direction import (
 )
 from nag_e04.lssol.evaluate import evaluate_objective, infeasibility_gradient, mark_violations
 from nag_e04.lssol.multipliers import (
+    any_multiplier,
     compute_multipliers,
     gradient_noise,
     least_multiplier,
@@ -30,6 +31,7 @@ from nag_e04.lssol.working_set import add_constraint, delete_constraint, release
 from nag_e04.machine import EPS
 
 _MOST_IDLE_PASSES = 200
+_MOST_IGNORED = 1e-7  # no verdict rests on ignoring multipliers larger than this, relative to the gradient
 
 
 @entry
@@ -54,8 +56,10 @@ def iterate(solver: Solver, count: int) -> int:
 def _one_pass(solver: Solver) -> int:
     """One iteration; or a verdict; or a check of the recurred quantities before one."""
     problem, working, factors, point, controls, progress = solver
-    if not (abs(progress.objective) < math.inf and norm(factors.gradient) < math.inf):
+    steepness = norm(factors.gradient)
+    if not (abs(progress.objective) < math.inf and steepness < math.inf):
         return Exit.OVERFLOW
+    progress.g_peak = max(progress.g_peak, steepness, progress.g_size)
     if controls.feasible_point and progress.infeasibilities == 0:
         return _conclude(solver)
     sizes = working.sizes
@@ -70,7 +74,9 @@ def _one_pass(solver: Solver) -> int:
         if leaving == NONE:
             return _conclude(solver)
         if is_cycling(working.states, progress):
-            return Exit.CYCLING
+            if progress.shuffling and not controls.persistent:
+                return Exit.CYCLING
+            progress.shuffling, progress.landmark_stalls = True, 0
     if _at_limit(solver):
         return Exit.ITERATION_LIMIT
     progress.deleted = leaving
@@ -79,12 +85,12 @@ def _one_pass(solver: Solver) -> int:
         _delete(solver, leaving)
     block = _search(solver, noise)
     if block.step == math.inf:
-        if progress.verified:
-            return Exit.UNBOUNDED
         if leaving != NONE:
             _take_back(solver, 0.0)
         verify(solver)
-    elif block.state == NONE:
+        return Exit.UNBOUNDED if progress.infeasibilities == 0 else Exit.RUNNING
+    # A direction that runs straight into the bound just deleted shows that its multiplier was wrong.
+    if block.state == NONE or (block.constraint == leaving >= 0 and _is_same_side(solver, block)):
         _take_back(solver, size)
     else:
         _move(solver, block)
@@ -120,6 +126,8 @@ def _choose_deletion(solver: Solver, noise: float) -> tuple[int, float]:
     """The constraint with the least optimal multiplier and the size of that, or NONE if all are optimal."""
     problem, working, factors, point, controls, progress = solver
     j, least = least_multiplier(problem, working, point)
+    if progress.shuffling and -least > noise:
+        j, least = any_multiplier(problem, working, point, noise, progress.iteration)
     column, steepest = steepest_artificial(working, factors)
     if steepest > noise and steepest >= -least:
         return NONE - 1 - column, steepest
@@ -195,12 +203,19 @@ def _is_unblocked(solver: Solver, ray: Ray) -> bool:
 
 
 @kernel
+def _is_same_side(solver: Solver, block: Block) -> bool:
+    state = solver.progress.deleted_state
+    return block.state == state or state == State.EQUAL
+
+
+@kernel
 def _take_back(solver: Solver, size: float) -> None:
     """Undo a deletion that led nowhere, and ignore multipliers of its size from now on."""
     problem, working, factors, point, _, progress = solver
     working.sizes.moving -= 1
     progress.ignored = max(progress.ignored, 2.0 * size)
     if progress.deleted >= 0:
+        progress.stationary = False  # the sweep may mix Z1 and Z2
         add_constraint(problem, working, factors, progress.deleted, progress.deleted_state, point.scratch)
     if progress.infeasibilities > 0:
         infeasibility_gradient(problem, working, factors, point, progress)
@@ -245,6 +260,8 @@ def _conclude(solver: Solver) -> int:
     if not progress.verified:
         verify(solver)
         return Exit.RUNNING
+    if progress.ignored > _MOST_IGNORED * progress.g_peak:
+        return Exit.CYCLING
     if progress.infeasibilities > 0:
         return Exit.INFEASIBLE
     sizes = working.sizes

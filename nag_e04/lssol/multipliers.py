@@ -1,6 +1,6 @@
 """Lagrange multipliers, and the choice of a constraint to delete."""
 
-from nag_e04.jit import kernel
+from nag_e04.jit import inlined, kernel
 from nag_e04.linalg.vectors import dot, fill, norm
 from nag_e04.lssol.state import NONE, Factors, Point, Problem, Progress, State, WorkingSet
 from nag_e04.lssol.transform import solve_t_transposed
@@ -57,23 +57,41 @@ def _member(working: WorkingSet, k: int) -> int:
     return int(working.order[sizes.free + k - sizes.active])
 
 
+@inlined
+def _signed(problem: Problem, working: WorkingSet, point: Point, j: int) -> float:
+    """The multiplier of an inequality, signed so that optimal is positive, times the length of its row."""
+    n, state, signed = len(working.order), working.states[j], float(point.multipliers[j])
+    if state == State.UPPER or (state == State.TEMPORARY and signed > 0.0):
+        signed = -signed
+    return signed if j < n else signed * float(problem.norms[j - n])
+
+
 @kernel
 def least_multiplier(problem: Problem, working: WorkingSet, point: Point) -> tuple[int, float]:
-    """The inequality with the least multiplier, signed so that optimal is positive and scaled by its row."""
+    """The inequality with the least signed multiplier, and that multiplier."""
     n = len(working.order)
     choice, least = NONE, 0.0
     for k in range(working.sizes.active + n - working.sizes.free):
         j = _member(working, k)
-        state, signed = working.states[j], point.multipliers[j]
-        if state == State.EQUAL:
-            continue
-        if state == State.UPPER or (state == State.TEMPORARY and signed > 0.0):
-            signed = -signed
-        if j >= n:
-            signed *= problem.norms[j - n]
-        if choice == NONE or signed < least:
+        signed = _signed(problem, working, point, j)
+        if working.states[j] != State.EQUAL and (choice == NONE or signed < least):
             choice, least = j, signed
     return choice, least
+
+
+@kernel
+def any_multiplier(
+    problem: Problem, working: WorkingSet, point: Point, noise: float, seed: int
+) -> tuple[int, float]:
+    """`least_multiplier`, with pseudo-random weights on those that are not optimal. This breaks a cycle."""
+    choice, chosen, least = NONE, 0.0, 0.0
+    for k in range(working.sizes.active + len(working.order) - working.sizes.free):
+        j = _member(working, k)
+        signed = _signed(problem, working, point, j)
+        seed = (seed * 48271 + 11) % 2147483647
+        if working.states[j] != State.EQUAL and signed < -noise and signed * (1 + seed % 97) < least:
+            choice, chosen, least = j, signed, signed * (1 + seed % 97)
+    return choice, chosen
 
 
 @kernel

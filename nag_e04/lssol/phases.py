@@ -82,8 +82,9 @@ def _settle(solver: Solver) -> float:
     problem, working, factors, point, controls, progress = solver
     n = len(working.order)
     if not move_onto_working_set(problem, working, factors, point):
-        for j in range(n, len(working.states)):
-            working.states[j] = State.FREE
+        for j in range(len(working.states)):
+            if j >= n or working.states[j] < State.FREE:
+                working.states[j] = State.FREE
         factorize_working_set(problem, working, factors, point, controls, 0)
         working.sizes.moving = NONE
     progress.verified = True
@@ -100,7 +101,7 @@ def begin_phase(solver: Solver) -> None:
     problem, working, factors, point, controls, progress = solver
     sizes = working.sizes
     progress.stationary = progress.relaxing = False
-    progress.best, progress.ignored, progress.marginal = math.inf, 0.0, 0
+    progress.best, progress.ignored, progress.g_peak, progress.marginal = math.inf, 0.0, 0.0, 0
     mark_violations(problem, working, point, progress)
     if progress.infeasibilities > 0:
         sizes.moving = 0

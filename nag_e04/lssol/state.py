@@ -147,6 +147,8 @@ class Controls(NamedTuple):
     """Stop at the first feasible point."""
     least_infeasibility: bool = True
     """If there is no feasible point, go on to the least sum of infeasibilities."""
+    persistent: bool = False
+    """Go on even if a working set recurs after the choice of deletion has been varied to break a cycle."""
 
 
 class Progress(Record):
@@ -177,6 +179,8 @@ class Progress(Record):
     """The size of the terms that have gone into f, which decides its rounding error."""
     g_size: float
     """Likewise for the linear term, or for the gradient of the sum of infeasibilities."""
+    g_peak: float
+    """The largest gradient of this phase."""
     marginal: int
     """Successive deletions for a multiplier that may be only rounding error."""
     ignored: float
@@ -189,6 +193,8 @@ class Progress(Record):
     landmark: int
     """The fingerprint of a working set met during the stall."""
     landmark_stalls: int
+    shuffling: bool
+    """Whether a cycle is being broken."""
 
 
 class Solver(NamedTuple):
