@@ -8,6 +8,8 @@ from nag_e04.jit import Record, Vector, kernel
 from nag_e04.sqopt.model import Direction
 from nag_e04.sqopt.vectors import Compressed
 
+SQUARED_ERROR = 1e-20
+"""The square of the relative error that a computed direction may have."""
 _NEGATIVE = 1e-5
 """Curvature below minus this share of the size of H is no rounding error, in H or in its data."""
 
@@ -72,7 +74,7 @@ class Quadratic(NamedTuple):
 
 @kernel
 def set_argument(quadratic: Quadratic, direction: Direction, count: int) -> bool:
-    """v = the part of a direction that H sees. If that is zero, so is the product, and the result is False."""
+    """v = the part of a direction that H sees. False if that is zero, and with it the product."""
     v, seen = quadratic.argument, False
     for j in range(len(v)):
         v[j] = quadratic.product[j] = 0.0
@@ -86,7 +88,7 @@ def set_argument(quadratic: Quadratic, direction: Direction, count: int) -> bool
 def measure_curvature(
     quadratic: Quadratic, direction: Direction, count: int, rank: float
 ) -> tuple[float, float, float]:
-    """p'Hp for a direction whose product is ready, its rounding error, and the lowest value convexity allows."""
+    """p'Hp, given the product H p; its rounding error; and the lowest value that convexity allows."""
     v, search = quadratic.argument, quadratic.search
     curvature, v_square, product_square, p_square = 0.0, 0.0, 0.0, 0.0
     for j in range(len(v)):
@@ -98,5 +100,5 @@ def measure_curvature(
     if v_square > 0.0:
         search.hessian_norm = max(search.hessian_norm, math.sqrt(product_square / v_square))
     # The product is rounded; and p itself is, which matters only to second order.
-    noise = rank * search.hessian_norm * (v_square + rank * p_square)
+    noise = search.hessian_norm * (rank * v_square + SQUARED_ERROR * p_square)
     return curvature, noise, -_NEGATIVE * search.hessian_norm * v_square - noise

@@ -33,7 +33,7 @@ def harris_test(
 
 @inlined
 def bound_of(model: Model, j: int, breakpoint: int) -> float:
-    """A breakpoint is numbered 2k for the lower bound of the variable at place k, and 2k + 1 for the upper."""
+    """Breakpoint 2k is the lower bound of the variable at place k, and 2k + 1 the upper."""
     return float(model.upper[j] if breakpoint & 1 else model.lower[j])
 
 
@@ -51,7 +51,7 @@ def collect_breakpoints(
 ) -> int:
     """Queue the bounds that the direction crosses, by the step that passes each by `slack`.
 
-    A crossing that alone uses up the slope cuts off all later ones, and so does that of the entering variable.
+    A crossing that alone uses up the slope cuts off all later ones, as does the entering variable's.
     """
     length, cut = 0, math.inf
     for k in range(count - 1, -1, -1):
@@ -85,8 +85,8 @@ def long_step_test(
 ) -> Block:
     """Minimise the sum of violations along the direction, on which it first falls at the rate `slope`.
 
-    The sum is piecewise linear. Each bound crossed, into or out of feasibility, takes the speed of its variable
-    off the slope. Of those passed before the slope is gone, the last with a good pivot blocks.
+    The sum is piecewise linear. Each bound crossed, into or out of feasibility, takes the speed of its
+    variable off the slope. Of those passed before the slope is gone, the last with a good pivot blocks.
     """
     length = collect_breakpoints(model, x, side, direction, count, slope, negligible, slack, queue)
     kept, largest, limit = 0, 0.0, math.inf

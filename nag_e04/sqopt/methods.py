@@ -3,6 +3,7 @@
 import numpy as np
 
 from nag_e04.jit import Vector, select
+from nag_e04.machine import EPS
 from nag_e04.sqopt.fast_simplex import Extras, Habits, fast_iterations
 from nag_e04.sqopt.heap import allocate_queue
 from nag_e04.sqopt.problem import State
@@ -60,6 +61,20 @@ class Simplex:
     def settle(self) -> None:
         """Undo the small liberties taken with the bounds."""
         self.work.settle()
+
+    def gradient_noise(self) -> float:
+        """The rounding error in an element of the gradient."""
+        return 0.0
+
+    def ray_descends(self) -> bool:
+        """Whether the slope of an unbounded direction is more than rounding error. If not, pricing ignores it."""
+        work = self.work
+        variables, rates = (array[: work.progress.moving] for array in work.direction)
+        terms = self.gradient[variables] * rates
+        if -terms.sum() > 100 * EPS * np.abs(terms).sum() + self.gradient_noise() * np.abs(rates).sum():
+            return True
+        work.controls.optimality *= 4.0
+        return False
 
     def can_move_freely(self, q: int, sign: float) -> bool:
         """Whether q, whose reduced cost is zero, can leave its place without changing the objective."""

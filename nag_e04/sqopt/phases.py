@@ -5,12 +5,13 @@ import functools
 import numpy as np
 
 from nag_e04.jit import Vector
+from nag_e04.machine import EPS
 from nag_e04.sqopt.events import Note
 from nag_e04.sqopt.methods import FastSimplex, Simplex
 from nag_e04.sqopt.model import Outcome
 from nag_e04.sqopt.problem import Exit, Goal
 from nag_e04.sqopt.quadratic_method import ReducedGradient
-from nag_e04.sqopt.reporting import describe_iteration, hessian_columns, violations
+from nag_e04.sqopt.reporting import describe_iteration, hessian_columns, reduced_costs, violations
 from nag_e04.sqopt.workspace import Stop, Workspace
 
 _STEPS_BETWEEN_PAUSES = 30_000_000
@@ -60,17 +61,20 @@ class Phases:
 
     def solve(self) -> Exit:
         """Both phases, and again if rounding errors or the settling of bounds cost feasibility."""
+        exactly = not self.has_objective or (self.quadratic and self.work.fast)
         for _ in range(_ALTERNATIONS):
-            if not self.find_feasible_point(
-                exactly=not self.has_objective or (self.quadratic and self.work.fast)
-            ):
+            if not self.find_feasible_point(exactly):
                 return Exit.INFEASIBLE
             if not self.has_objective:
                 return Exit.OPTIMAL
             self.reached_phase_2, self.used_hessian = True, self.used_hessian or self.quadratic
             outcome = self.run(self.optimizer, 2, confirm=True)
-            if outcome != Outcome.NOT_FEASIBLE:
-                return Exit.UNBOUNDED if outcome == Outcome.UNBOUNDED else Exit.OPTIMAL
+            if outcome == Outcome.STATIONARY:
+                return Exit.OPTIMAL
+            if outcome == Outcome.NOT_FEASIBLE:
+                self._tolerate_rounding()
+            elif self.optimizer.ray_descends():
+                return Exit.UNBOUNDED
         return Exit.ILL_CONDITIONED
 
     def find_feasible_point(self, exactly: bool) -> bool:
@@ -90,19 +94,33 @@ class Phases:
             controls.optimality = optimality
         if outcome == Outcome.UNBOUNDED:  # the sum of violations is not: every pivot was too small
             raise Stop(Exit.ILL_CONDITIONED)
-        return outcome == Outcome.FEASIBLE or self._forgive_violations()
+        return outcome == Outcome.FEASIBLE or self._tolerate_rounding() or self._tolerate_scaling()
 
-    def _forgive_violations(self) -> bool:
-        """Widen the bounds to fit violations that only a working tolerance, not the caller's, objects to."""
+    def _tolerate_rounding(self) -> bool:
+        """Raise the working tolerance if only rounding errors break it, as they can when x is huge.
+
+        The violations are summed by pi'(Ax - s), with the pi of phase 1, so they are no more accurate than that.
+        """
         work = self.work
-        beyond = violations(work, 0.0)
+        x, matrix, beyond = work.basis.x, work.model.matrix, violations(work, work.progress.tolerance)
+        gradient = np.sign(beyond)
+        pi = (reduced_costs(work, gradient)[0] - gradient)[work.n :]
+        terms = np.abs(pi[matrix.index] * matrix.value * np.repeat(x, np.diff(matrix.start)))
+        worst = float(np.abs(beyond).max())
+        if np.abs(beyond).sum() > 10 * EPS * terms.sum():
+            return False
+        work.controls.feasibility = max(work.controls.feasibility, 4.0 * worst)
+        work.progress.tolerance = max(work.progress.tolerance, 2.0 * worst)
+        return True
+
+    def _tolerate_scaling(self) -> bool:
+        """Widen the bounds to fit violations that are within the caller's tolerance once unscaled."""
+        work = self.work
+        x, beyond = work.basis.x, violations(work, 0.0)
         if (np.abs(beyond) * work.units.scales).max() > work.parameters.feasibility_tolerance:
             return False
-        x = work.basis.x
-        for bounds in (work.lower, work.model.lower):
-            bounds[beyond < 0.0] = x[beyond < 0.0]
-        for bounds in (work.upper, work.model.upper):
-            bounds[beyond > 0.0] = x[beyond > 0.0]
+        for lower, upper in ((work.lower, work.upper), (work.model.lower, work.model.upper)):
+            lower[beyond < 0.0], upper[beyond > 0.0] = x[beyond < 0.0], x[beyond > 0.0]
         return True
 
     def run(self, method: Simplex, phase: int, confirm: bool, announce: bool = True) -> int:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from nag_e04.jit import Vector, select
-from nag_e04.sqopt.curvature import Quadratic, Search, Stage
+from nag_e04.machine import EPS
+from nag_e04.sqopt.curvature import SQUARED_ERROR, Quadratic, Search, Stage
 from nag_e04.sqopt.events import Note, Remark
 from nag_e04.sqopt.methods import Simplex
 from nag_e04.sqopt.model import Outcome
@@ -34,6 +35,15 @@ class ReducedGradient(Simplex):
         )
         self._free = _superbasics(min(columns + 1, 50), Shape())
         self._repairs = work.repairs
+        self._gauge_hessian()
+
+    def _gauge_hessian(self) -> None:
+        """Learn the size of H from a vector without pattern. The first directions may be ones it annihilates."""
+        v, product = self.quadratic.argument, self.quadratic.product
+        v[:] = np.arange(1, len(v) + 1) ** 2 % 1009 * 0.618 % 1.0 - 0.5
+        self.multiply(v, product)
+        self.search.products += 1
+        self.search.hessian_norm = float(np.abs(product).max() / np.abs(v).max())
 
     @property
     def gradient(self) -> Vector:
@@ -44,23 +54,24 @@ class ReducedGradient(Simplex):
         return self._free.rt.diagonal()[: self._free.shape.count]
 
     def begin(self) -> None:
-        """Variables between their bounds become superbasic, as far as the limit and the rank of Z'HZ allow."""
+        """Variables between their bounds become superbasic, as far as the limit and the rank allow."""
         super().begin()
         work, search, shape = self.work, self.search, self._free.shape
-        chosen = np.flatnonzero(work.basis.state == np.uint8(State.BETWEEN))[
-            : work.controls.superbasics_limit
-        ]
-        work.basis.state[chosen] = State.SUPERBASIC
+        between = np.flatnonzero(work.basis.state == np.uint8(State.BETWEEN))
+        work.basis.state[between[: work.controls.superbasics_limit]] = State.SUPERBASIC
         shape.count, shape.changes, shape.singular = 0, 0, False
         search.stage, search.cursor, search.newton_steps = Stage.RESTART, 0, 0
         self._repairs = work.repairs
 
     def advance(self, iterations: int) -> int:
-        work, search = self.work, self.search
+        work, search, shape = self.work, self.search, self._free.shape
         if self._repairs != work.repairs:  # Z is no longer the matrix that R was made for
             self.begin()
         if work.progress.stale:
             work.progress.stale, search.stage = False, Stage.RESTART
+            if shape.singular:  # an iteration stopped short of its step: take its variable back
+                shape.singular, shape.count = False, shape.count - 1
+                work.hold(self._free.variable[shape.count : shape.count + 1])
         while True:  # each pass moves on by at least one stage
             cost = work.size + len(self.quadratic.hessian.value) + len(self._free.variable) ** 2
             outcome = select(
@@ -109,6 +120,10 @@ class ReducedGradient(Simplex):
         else:
             select(multiply, len(self.quadratic.hessian.value))(self.quadratic.hessian, v, product[: len(v)])
 
+    def gradient_noise(self) -> float:
+        x = self.work.basis.x[: len(self.quadratic.argument)]
+        return 10 * EPS * self.search.hessian_norm * float(np.abs(x).max())
+
     def final_product(self) -> Vector:
         """H x at the current point, padded with zeros."""
         self.search.products += 1
@@ -122,13 +137,13 @@ class ReducedGradient(Simplex):
         self._free.rt[:size, :size] = old.rt
 
     def _curvature_is_real(self) -> bool:
-        """Before calling a direction unbounded, ask whether its curvature is tiny only because H is badly scaled.
+        """Whether the curvature of an unbounded direction p seems tiny only because H is badly scaled.
 
         Mixing up the signs of p spoils any cancellation in p'Hp, and so shows the size of its terms.
         """
         p, search, work = self.quadratic.argument, self.search, self.work
         rates = work.direction.rate[: work.progress.moving]
-        if not search.flat or search.curvature <= 0.0 or np.abs(p).max() < 1e-9 * np.abs(rates).max():
+        if not search.flat or search.curvature <= SQUARED_ERROR * search.hessian_norm * (rates * rates).sum():
             return False
         size, product, places = 0.0, np.zeros(len(p)), np.cumsum(p != 0.0)
         for period in (1, 2, 3):

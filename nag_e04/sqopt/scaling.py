@@ -1,6 +1,6 @@
 """Scaling rows and columns so that the entries of A are near 1 (Fourer's geometric means).
 
-Variable j of the caller is scales[j] times that of the solver, so a_ij becomes a_ij scales[j] / scales[n + i].
+The caller's variable j is scales[j] times the solver's, so a_ij becomes a_ij scales[j] / scales[n + i].
 """
 
 import math
@@ -14,7 +14,7 @@ from nag_e04.sqopt.vectors import Compressed
 
 _LEAST_PASSES, _MOST_PASSES = 3, 10
 _DAMPING = 1e-4
-"""An entry counts as at least this share of the largest in its line, so that a stray tiny one does no harm."""
+"""An entry counts as at least this share of the largest in its line, so a stray tiny one does no harm."""
 _LARGEST_SCALE = 2.0**100
 _LARGEST_RHS = 2.0**16
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from nag_e04.jit import Vector, entry, select
 from nag_e04.sqopt.model import Model
-from nag_e04.sqopt.problem import Parameters, Problem, SparseMatrix, Strategy
+from nag_e04.sqopt.problem import HessianProduct, Parameters, Problem, SparseMatrix, Strategy
 from nag_e04.sqopt.vectors import Compressed
 
 
@@ -48,14 +48,23 @@ def standard_form(problem: Problem, infinite_bound: float) -> Model:
 
 
 def choose_units(original: Model, scales: Vector, problem: Problem, parameters: Parameters) -> Units:
-    """The fast strategy also scales a linear objective, so that a typical cost is near 1."""
-    factor = float(parameters.goal) or 1.0
-    if parameters.strategy == Strategy.FAST and parameters.scale_option > 0 and problem.hessian is None:
-        costs = np.abs(original.cost * scales)
-        costs = costs[costs > 0.0]
-        if len(costs) > 0:
-            factor *= math.ldexp(1.0, -min(max(int(np.frexp(costs)[1].sum()) // len(costs), -200), 200))
-    return Units(scales, factor)
+    """The fast strategy also scales the objective, so that a typical coefficient is near 1.
+
+    A quadratic is only ever scaled up: its reduced costs are judged against the size of the multipliers.
+    """
+    sign, hessian = float(parameters.goal) or 1.0, problem.hessian
+    if (
+        parameters.strategy != Strategy.FAST
+        or parameters.scale_option == 0
+        or isinstance(hessian, HessianProduct)
+    ):
+        return Units(scales, sign)
+    coefficients = original.cost * scales
+    if hessian is not None:
+        coefficients = np.concatenate((coefficients, scaled_hessian(hessian, Units(scales, 1.0)).value))
+    exponents = np.frexp(coefficients[coefficients != 0.0])[1]
+    typical = int(exponents.sum()) // max(len(exponents), 1)
+    return Units(scales, math.ldexp(sign, -min(max(typical, -200), 200 if hessian is None else 0)))
 
 
 def scaled_model(original: Model, n: int, units: Units) -> Model:

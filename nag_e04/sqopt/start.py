@@ -29,7 +29,7 @@ def warm_start(work: Workspace, start: Start) -> None:
 
 
 def cold_start(work: Workspace, start: Start) -> Bytes:
-    """Begin with the slacks as the basis, and crash on the equality rows. Returns the columns' preferences."""
+    """Begin with the slack basis, and crash on the equality rows. Returns the columns' preferences."""
     n, lower, upper = work.n, work.lower, work.upper
     preference = np.where(lower[:n] == upper[:n], 0, 1 + (np.isinf(lower[:n]) & np.isinf(upper[:n]))).astype(
         np.uint8
@@ -59,7 +59,7 @@ def crash_on_inequalities(work: Workspace, preference: Bytes) -> None:
 
 
 def crash(work: Workspace, preference: Bytes, wanted: NDArray[np.bool_]) -> None:
-    """Replace the slacks of the `wanted` rows by columns, where that is easy and leaves B well conditioned."""
+    """Replace the slacks of the `wanted` rows by columns, where that leaves B well conditioned."""
     n, basis = work.n, work.basis
     before = basis.x.copy(), basis.state.copy()
     has_slack = basis.state[n:] == np.uint8(State.BASIC)

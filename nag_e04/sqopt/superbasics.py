@@ -89,7 +89,7 @@ def find_pivots(matrix: Compressed, lu: Factors, free: Superbasics, p: int, row:
 
 @kernel
 def choose_replacement(model: Model, x: Vector, free: Superbasics, largest: float, n: int) -> int:
-    """The superbasic to make basic: of those with a good pivot, a slack, or else the furthest from a bound."""
+    """The superbasic to make basic: of those with a good pivot, a slack or the furthest from a bound."""
     best, furthest = 0, -math.inf
     for k in range(free.shape.count):
         j = free.variable[k]

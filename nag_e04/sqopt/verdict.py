@@ -7,10 +7,11 @@ import numpy as np
 
 from nag_e04.jit import Bytes, IntVector, Vector, entry, inlined, select
 from nag_e04.machine import EPS
-from nag_e04.sqopt.model import Model, gain
+from nag_e04.sqopt.model import Basis, Model, gain
 from nag_e04.sqopt.phases import Phases
 from nag_e04.sqopt.problem import Exit, Result, State, Statistics
 from nag_e04.sqopt.reporting import reduced_costs, violations
+from nag_e04.sqopt.workspace import Stop
 
 _ROUNDING = 100 * EPS
 """A sum may be wrong by this share of the magnitudes of its terms."""
@@ -41,6 +42,10 @@ def unscale(phases: Phases, feasible: bool) -> Point:
     x = work.basis.x * scales
     for bounds in (original.lower, original.upper):  # scaling and back must not move a variable off its bound
         np.copyto(x, bounds, where=work.basis.x == bounds / scales)
+    if feasible and work.controls.feasibility > work.parameters.feasibility_tolerance:
+        # Rounding forced a looser tolerance. The rows have large terms to absorb that; the bounds do not.
+        held = np.clip(x, work.lower * scales, work.upper * scales)
+        x = np.where(np.abs(held - x) > work.parameters.feasibility_tolerance, held, x)
     if not feasible:
         gradient, factors = np.sign(violations(work, work.controls.feasibility)), scales
     else:
@@ -57,26 +62,26 @@ def unscaled_errors(phases: Phases, point: Point, lower: Vector, upper: Vector) 
     work = phases.work
     pi = np.abs(point.multipliers[work.n :])
     floor = _PI_SHARE * pi.max(initial=0.0) if work.fast else pi.sum() / math.sqrt(max(work.m, 1))
-    activity, size = np.zeros((2, work.m))
-    return select(measure_errors, 2 * work.size)(
-        Model(work.original.matrix, point.gradient, lower, upper),
-        point.x,
-        work.basis.state,
-        point.multipliers[work.n :],
-        max(1.0, float(floor)),
-        activity,
-        size,
+    if not np.isfinite(point.multipliers).all():
+        raise Stop(Exit.ILL_CONDITIONED)
+    noise = phases.optimizer.gradient_noise() / abs(work.units.objective) if phases.has_objective else 0.0
+    model = Model(work.original.matrix, point.gradient, lower, upper)
+    basis, sums = work.basis._replace(x=point.x), np.zeros(2 * work.m)
+    run = select(measure_errors, 2 * work.size)
+    return run(
+        model, basis, point.multipliers[work.n :], max(1.0, float(floor)), noise / work.units.scales, sums
     )
 
 
 @entry
 def measure_errors(
-    model: Model, x: Vector, state: Bytes, pi: Vector, floor: float, activity: Vector, size: Vector
+    model: Model, basis: Basis, pi: Vector, floor: float, noise: Vector, sums: Vector
 ) -> tuple[float, float]:
-    """The largest violation by x and Ax beyond rounding, and the largest relative error in a reduced cost.
+    """The largest violation by x and Ax, and the largest relative error in a reduced cost, beyond rounding.
 
     `model.cost` is the gradient. Each g_j - a_j'pi is judged against its terms, or `floor` if that is more.
     """
+    x, activity, size = basis.x, sums[: len(pi)], sums[len(pi) :]
     matrix, n = model.matrix, len(x) - len(pi)
     primal, dual = 0.0, 0.0
     for j in range(len(x)):
@@ -92,7 +97,7 @@ def measure_errors(
             size[i] += abs(matrix.value[k] * x[j])
             reduced_cost -= matrix.value[k] * pi[i]
             terms += abs(matrix.value[k] * pi[i])
-        dual = max(dual, wrong_part(state[j], reduced_cost) / max(floor, terms))
+        dual = max(dual, (wrong_part(basis.state[j], reduced_cost) - noise[j]) / max(floor, terms))
     return primal, dual
 
 
