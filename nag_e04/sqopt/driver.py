@@ -32,7 +32,9 @@ def solve(
         verdict = stop.reason
         _salvage(phases)
     feasible = point is not None or not violations(work, work.controls.feasibility).any()
-    feasible = feasible and (phases.reached_phase_2 or not phases.has_objective)
+    feasible = (
+        feasible and (phases.reached_phase_2 or not phases.has_objective) and verdict != Exit.NOT_FINITE
+    )
     return make_result(phases, verdict, point or unscale(phases, feasible), feasible)
 
 

@@ -67,7 +67,7 @@ class Simplex:
         return 0.0
 
     def ray_descends(self) -> bool:
-        """Whether the slope of an unbounded direction is more than rounding error. If not, pricing ignores it."""
+        """Whether the slope of a ray is more than rounding error. If not, pricing becomes less fussy."""
         work = self.work
         variables, rates = (array[: work.progress.moving] for array in work.direction)
         terms = self.gradient[variables] * rates

@@ -99,7 +99,7 @@ class Phases:
     def _tolerate_rounding(self) -> bool:
         """Raise the working tolerance if only rounding errors break it, as they can when x is huge.
 
-        The violations are summed by pi'(Ax - s), with the pi of phase 1, so they are no more accurate than that.
+        With the pi of phase 1, pi'(Ax - s) sums the violations, so they are no more accurate than that.
         """
         work = self.work
         x, matrix, beyond = work.basis.x, work.model.matrix, violations(work, work.progress.tolerance)

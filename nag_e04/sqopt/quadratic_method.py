@@ -38,7 +38,7 @@ class ReducedGradient(Simplex):
         self._gauge_hessian()
 
     def _gauge_hessian(self) -> None:
-        """Learn the size of H from a vector without pattern. The first directions may be ones it annihilates."""
+        """Learn the size of H from an irregular vector. The first directions may be in its null space."""
         v, product = self.quadratic.argument, self.quadratic.product
         v[:] = np.arange(1, len(v) + 1) ** 2 % 1009 * 0.618 % 1.0 - 0.5
         self.multiply(v, product)

@@ -8,6 +8,7 @@ from nag_e04.jit import Vector, select
 from nag_e04.sqopt.basis import compute_reduced_costs
 from nag_e04.sqopt.events import Factorization, Iteration, Snapshot
 from nag_e04.sqopt.problem import HessianProduct, Problem
+from nag_e04.sqopt.standard_form import objective_row
 from nag_e04.sqopt.vectors import sparse_vector
 
 if TYPE_CHECKING:
@@ -82,10 +83,8 @@ def _snapshot(work: "Workspace", opening: bool, gradient: Vector) -> Snapshot:
         multipliers = reduced_costs(work, gradient)[0] / (work.units.objective * scales)
     x, direction = work.basis.x * scales, direction * scales
     if (row := work.problem.objective_row) >= 0:
-        x[work.n + row], direction[work.n + row] = (
-            (work.original.cost * x).sum(),
-            (work.original.cost * direction).sum(),
-        )
+        costs = objective_row(work.problem)
+        x[work.n + row], direction[work.n + row] = (costs * x).sum(), (costs * direction).sum()
         multipliers[work.n + row] = -1.0 if work.progress.phase == 2 else 0.0
     return Snapshot(x, work.basis.state.astype(np.int64), direction, multipliers)
 

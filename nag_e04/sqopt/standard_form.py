@@ -20,20 +20,27 @@ class Units(NamedTuple):
     """The solver's objective over the caller's: negative for a maximisation."""
 
 
+def objective_row(problem: Problem) -> Vector:
+    """The entries of the objective row, if there is one, as a vector of n + m costs."""
+    row = np.zeros(len(problem.lower))
+    if problem.objective_row >= 0:
+        start, index, value = problem.matrix
+        places = np.flatnonzero(index[: start[-1]] == problem.objective_row)
+        row[np.searchsorted(start, places, "right") - 1] = value[places]
+    return row
+
+
 def standard_form(problem: Problem, infinite_bound: float) -> Model:
     """The unscaled model. The objective row moves into the costs, and is left empty."""
     start, index, value = problem.matrix
     n = len(start) - 1
     m = len(problem.lower) - n
     index, value = index[: start[n]], value[: start[n]]
-    cost = np.zeros(n + m)
+    cost, keep = objective_row(problem), value != 0.0
     if problem.cost is not None:
-        cost[: len(problem.cost)] = problem.cost
-    keep = value != 0.0
+        cost[: len(problem.cost)] += problem.cost
     if problem.objective_row >= 0:
-        places = np.flatnonzero(index == problem.objective_row)
-        cost[np.searchsorted(start, places, "right") - 1] += value[places]
-        keep[places] = False
+        keep &= index != problem.objective_row
     if not keep.all():
         start, index, value = np.concatenate(([0], np.cumsum(keep)))[start], index[keep], value[keep]
     rows = np.arange(m)

@@ -11,6 +11,7 @@ from nag_e04.sqopt.model import Basis, Model, gain
 from nag_e04.sqopt.phases import Phases
 from nag_e04.sqopt.problem import Exit, Result, State, Statistics
 from nag_e04.sqopt.reporting import reduced_costs, violations
+from nag_e04.sqopt.standard_form import objective_row
 from nag_e04.sqopt.workspace import Stop
 
 _ROUNDING = 100 * EPS
@@ -179,7 +180,8 @@ def make_result(phases: Phases, verdict: Exit, point: Point, feasible: bool) -> 
     linear = _sum(original.cost * x)
     multipliers = (-point.multipliers if feasible and work.units.objective < 0.0 else point.multipliers) + 0.0
     if (row := work.problem.objective_row) >= 0:
-        x[n + row], multipliers[n + row] = linear, -1.0 if feasible and phases.has_objective else 0.0
+        x[n + row] = _sum(objective_row(work.problem) * x)
+        multipliers[n + row] = -1.0 if feasible and phases.has_objective else 0.0
 
     beyond, states = np.zeros(0), _REPORTED_STATE[work.basis.state]
     scaled_beyond = beyond

@@ -71,7 +71,7 @@ class Workspace:
         )
         self.factorizations = self.enlargements = self.repairs = 0
         self.factorized_at = self.settled_at = 0
-        self._allocate_factors(2 * self.size + 16 * m + 100)
+        self._allocate_factors(self.size + 10 * m + 1000)
 
     def _allocate_factors(self, capacity: int) -> None:
         most_updates = max(1, min(self.parameters.factorization_frequency, 2 * self.m + 100))
@@ -150,7 +150,7 @@ class Workspace:
             if dependent != OUT_OF_ROOM:
                 return int(dependent)
             self.enlargements += 1
-            self._allocate_factors(3 * len(self.scratch.block))
+            self._allocate_factors(5 * len(self.scratch.block) // 2)
 
     def check_residual(self) -> None:
         """Refactorize if the updates have let Ax - s drift from zero."""
