@@ -114,6 +114,12 @@ def _has_objective(result: Result) -> bool:
     return result.status is not Status.INDEFINITE and bool((result.states >= 0).all())
 
 
+def _is_rounding(constraints: Constraints, result: Result) -> bool:
+    """Whether the sum of infeasibilities is tiny beside the terms of the violated constraints."""
+    terms = np.r_[abs(result.x), abs(constraints.rows) @ abs(result.x)]
+    return bool(result.fun <= 1e-12 * terms[result.states < 0].sum())
+
+
 def _powers_of_two(sizes: Vector) -> Vector:
     return np.ldexp(1.0, np.frexp(sizes)[1] - 1)
 
@@ -176,6 +182,9 @@ def _solve(objective: _Objective, constraints: Constraints, request: Request) ->
     values, progress = solver.point.values.copy(), solver.progress
     outcome = progress.objective, progress.iteration, solver.point.multipliers, solver.working.states
     result = make_result(_STATUS[status], values[:n], *outcome, values[n:])
+    if status == Exit.INFEASIBLE and _is_rounding(constraints, result):
+        result.status = Status.INACCURATE
+        result.message = "Rounding error keeps the constraints from holding to the Feasibility Tolerance."
     if recorder:
         result.trace = recorder.trace()
     return result

@@ -41,7 +41,7 @@ def pivoted_cholesky(
         pivot, greatest = -1, least_pivot
         for j in range(k, m):
             # A diagonal that has cancelled down to its own rounding error is no pivot.
-            if remaining[j] > greatest and remaining[j] > 4 * (k + 1) * EPS * original[j]:
+            if remaining[j] > greatest and remaining[j] > (64 + 4 * k) * EPS * original[j]:
                 pivot, greatest = j, remaining[j]
         if pivot < 0:
             break

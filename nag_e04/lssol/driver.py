@@ -29,6 +29,8 @@ def solve(solver: Solver, observer: Observer | None = None) -> Exit:
     """Iterate from the x in `point.values`, handing `observer` the record of every iteration."""
     n, each = len(solver.working.order), _iteration_work(solver)
     select(start, each * (1 + n // 4))(solver)
+    if observer:
+        select(iterate, each)(solver, 0)  # the multipliers, for the first record
     count = 1 if observer else max(1, int(_WORK_BETWEEN_RETURNS / each))
     status = int(Exit.RUNNING)
     while status == Exit.RUNNING:

@@ -17,6 +17,7 @@ from nag_e04.lssol.evaluate import evaluate_objective, infeasibility_gradient, m
 from nag_e04.lssol.multipliers import (
     any_multiplier,
     compute_multipliers,
+    faint_multiplier,
     gradient_noise,
     least_multiplier,
     note_deletion,
@@ -139,6 +140,8 @@ def _choose_deletion(solver: Solver, noise: float) -> tuple[int, float]:
         and (progress.verified or progress.relaxing)
     ):
         return worth_violating(problem, working, point, noise)
+    if progress.infeasibilities == 0 and progress.verified:
+        return faint_multiplier(problem, working, factors, point, progress)
     return NONE, 0.0
 
 

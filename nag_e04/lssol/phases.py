@@ -134,6 +134,8 @@ def verify(solver: Solver) -> None:
     else:
         if drift > 4 * EPS * progress.f_size and not is_singular(working, factors, controls, progress):
             _refine(solver)
+        elif len(problem.linear) == 0:
+            fill(factors.residual[: working.sizes.moving], 0.0)  # as it is, but for rounding, at a minimum
         evaluate_objective(problem, working, factors, point, progress)
 
 

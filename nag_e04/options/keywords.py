@@ -81,11 +81,11 @@ class KeywordTable:
             return None
         for length in range(min(len(words), _MOST_WORDS), 0, -1):
             if found := self._spelt(words[:length]):
-                if len({(keyword.option, keyword.implies) for keyword in found}) > 1:
-                    raise self._unrecognised(words[:length], found)
                 rest = words[length:]
                 if found[0].takes in (int, float) and len(rest) > 1 and rest[0].isalpha():
                     break  # a misspelt qualifier, rather than a bad value
+                if len({(keyword.option, keyword.implies) for keyword in found}) > 1:
+                    raise self._unrecognised(words[:length], found)
                 return Setting(found[0].option, _value(found[0], rest), found[0].also)
         raise self._unrecognised(words, [])
 

@@ -1,0 +1,189 @@
+"""solve_qp, solve_ls and solve_lp."""
+
+import pickle
+
+import numpy as np
+import pytest
+from scipy import sparse
+from scipy.optimize import linprog, lsq_linear
+
+from nag_e04 import solve_lp, solve_ls, solve_qp
+from tests.lssol.problems import BIG, check, generate, quadratic_form
+from tools.dense_call import DenseAnswer, call
+
+CLASSICAL = {"options": {"Print Level": 0}}
+
+
+@pytest.fixture(autouse=True)
+def compiled(monkeypatch):
+    monkeypatch.setenv("NAG_E04_JIT", "always")
+
+
+def program(seed, n=12, rows=20):
+    rng = np.random.default_rng(seed)
+    factor, g, a, inside = (
+        rng.normal(size=(n, n)),
+        rng.normal(size=(rows, n)),
+        rng.normal(size=(2, n)),
+        rng.random(n),
+    )
+    data = {"P": factor.T @ factor + 0.1 * np.eye(n), "q": 5 * rng.normal(size=n), "lb": np.zeros(n), "ub": 1}
+    return data | {"G": g, "h": g @ inside + rng.random(rows), "A": a, "b": a @ inside}
+
+
+def assert_optimal(data, result):
+    normals = np.vstack([np.eye(len(result.x)), data["G"], data["A"]])
+    np.testing.assert_allclose(data["P"] @ result.x + data["q"], normals.T @ result.multipliers, atol=1e-8)
+    assert np.all(result.multipliers[result.states == 1] >= -1e-9)
+    assert np.all(result.multipliers[result.states == 2] <= 1e-9)
+    assert np.all(data["G"] @ result.x <= data["h"] + 1e-8)
+    np.testing.assert_allclose(result.row_values, normals[len(result.x) :] @ result.x, atol=1e-10)
+    assert result.fun == pytest.approx(result.x @ (data["P"] @ result.x / 2 + data["q"]))
+
+
+def test_both_methods_find_the_same_optimum():
+    for seed in range(30):
+        data = program(seed)
+        dual, classical = solve_qp(**data), solve_qp(**data, **CLASSICAL)
+        for result in (dual, classical):
+            assert result.status == "optimal"
+            assert_optimal(data, result)
+        np.testing.assert_allclose(dual.x, classical.x, atol=1e-9)
+        assert list(dual.states) == list(classical.states)
+
+
+@pytest.mark.parametrize("kind", ["LP", "QP2", "LS1"])
+def test_awkward_problems_get_the_verdict_that_e04ncf_has_had_checked(kind):
+    for seed in range(300):
+        p = generate(kind, seed)
+        n, reference = len(p.x), call(p, ["Iters 2000", "Feasibility Phase 2000"])
+        limits = np.r_[p.bu[n:], -p.bl[n:]]
+        rest = {"G": np.vstack([p.c, -p.c]), "h": np.where(limits < BIG, limits, np.inf)}
+        rest |= {"lb": p.bl[:n], "ub": p.bu[:n]}
+        hessian, linear, *_ = quadratic_form(p)
+        solve, objective = {"LP": (solve_lp, [linear]), "QP2": (solve_qp, [hessian, linear])}.get(
+            kind, (solve_ls, [p.a, p.b])
+        )
+        result = solve(*objective, **rest)
+        if reference.ifail > 1:
+            assert result.status == ["unbounded", "infeasible"][reference.ifail - 2]
+            continue
+        assert result.success
+        held, clamda = result.states[n:].reshape(2, -1) > 0, result.multipliers
+        istate = np.r_[result.states[:n], np.where(held.all(axis=0), 3, 2 * held[0] + held[1])]
+        clamda = np.r_[clamda[:n], np.subtract(*clamda[n:].reshape(2, -1))]
+        check(p, DenseAnswer(result.nit, result.fun, 1, result.x, istate, clamda, reference.kx, None, None))
+
+
+def test_interpreted_and_compiled_runs_give_the_same_bits(monkeypatch):
+    def bits():
+        result = solve_qp(**program(1, 20))
+        return result.x.tobytes(), result.multipliers.tobytes(), result.fun
+
+    expected = bits()
+    monkeypatch.setenv("NAG_E04_JIT", "never")
+    assert bits() == expected
+
+
+def test_a_sequence_of_warm_starts_notices_what_has_changed():
+    data, rng = program(2), np.random.default_rng(0)
+    result = cold = solve_qp(**data)
+    for name in ["q", "h", "q", "G", "q", "P", "b", "q"]:
+        data[name] *= 1 + 0.01 * rng.random()  # in place, so the arrays are the same objects
+        earlier, result = result, solve_qp(**data, warm_start=result)
+        assert_optimal(data, result)
+        assert result.nit < cold.nit / 3
+        assert solve_qp(**data, warm_start=earlier).x.tobytes() == result.x.tobytes()
+    assert solve_qp(**data, warm_start=pickle.loads(pickle.dumps(result))).nit == 0
+    assert solve_qp(**data, warm_start=result, **CLASSICAL).nit <= 1
+    assert_optimal(data, solve_qp(**data, warm_start=solve_qp(**program(3))))
+
+
+def test_inputs_may_be_lists_or_any_float_and_are_untouched(capsys):
+    hessian, rows = np.array([[2, 0], [0, 2]], np.float32), np.array([[1.0, 1.0]])
+    rows.flags.writeable = False
+    for extra in ({}, CLASSICAL):
+        result = solve_qp(hessian, [-2, -6], rows, 2, lb=[0, None], ub=np.inf, **extra)
+        np.testing.assert_allclose([*result.x, *result.multipliers[1:]], [0, 2, 0, -2], atol=1e-14)
+    assert (hessian == 2 * np.eye(2)).all()
+    assert capsys.readouterr().out == ""
+
+
+def test_an_iteration_limit_returns_the_current_point():
+    data = program(4)
+    result = solve_qp(**data, options={"Iteration Limit": 1})
+    assert (result.status, result.success) == ("iteration_limit", False)
+    assert result.fun == pytest.approx(result.x @ (data["P"] @ result.x / 2 + data["q"]))
+    assert_optimal(data, solve_qp(**data, warm_start=result))
+
+
+def test_failures():
+    assert solve_qp([[1, 2], [2, 1]], [0, 0], lb=-1, ub=1).status == "indefinite"
+    assert solve_qp([[1, 0], [0, 0]], [0, 1]).status == "unbounded"
+    assert solve_qp(np.eye(2), [0, 0], [[1, 1], [-1, -1]], [1, -2]).status == "infeasible"
+    assert solve_qp(np.eye(2), [0, 0], [[0, 0]], [-1]).status == "infeasible"
+    assert solve_ls([[1e200]], [1], lb=1).status == "not_finite"
+
+
+def test_units_do_not_decide_the_rank():
+    assert list(solve_qp(np.diag([1e8, 1e-8, 0]), [-1e8, -1e-8, 1], lb=0).x) == pytest.approx([1, 1, 0])
+    assert list(solve_ls(np.diag([1e10, 1e-10]), [1, 1], **CLASSICAL).x) == pytest.approx([1e-10, 1e10])
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"P": np.triu(np.ones((2, 2)))}, r"P must be symmetric"),
+        ({"P": [[1, 0], [0, np.nan]]}, r"P\[1, 1\] is nan"),
+        ({"P": np.eye(3)}, r"P has shape \(3, 3\)"),
+        ({"q": [1, np.inf]}, r"q\[1\] is inf"),
+        ({"G": [[1, np.nan]], "h": [1]}, r"G\[0, 1\] is nan"),
+        ({"G": [[1, 1]], "h": [np.nan]}, r"h\[0\] is nan"),
+        ({"G": [[1, 1]], "h": [1, 2]}, r"h has shape \(2,\)"),
+        ({"G": [[1, 1]]}, r"G is given without h"),
+        ({"b": [1]}, r"b is given without A"),
+        ({"A": [[1, 1]], "b": [np.inf]}, r"b\[0\] is inf"),
+        ({"lb": [0, 2], "ub": 1}, r"lb\[1\] is 2.0 and ub\[1\] is 1.0"),
+        ({"q": "ab"}, r"q must be a rectangular array"),
+        ({"options": {"Crash Tolerence": 1}}, r"nearest keyword is 'Crash Tolerance'"),
+        ({"options": {"Problem Type": "LP"}}, r"decided by the function"),
+    ],
+)
+def test_bad_input_is_named(change, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        solve_qp(**{"P": np.eye(2), "q": [1, 1]} | change)
+
+
+def test_verbose_prints_the_listing(capsys):
+    solve_lp([1, 1], lb=0, verbose=True)
+    assert "Exit E04NCF - Optimal LP solution." in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("extra", [{}, CLASSICAL])
+def test_a_fit_agrees_with_bvls_and_has_a_covariance(extra):
+    rng = np.random.default_rng(5)
+    a, b = rng.normal(size=(30, 8)), 4 * rng.normal(size=30)
+    expected = lsq_linear(a, b, (-0.5, 0.5), method="bvls")
+    result = solve_ls(a, b, lb=-0.5, ub=0.5, **extra)
+    np.testing.assert_allclose([*result.x, result.fun], [*expected.x, expected.cost], atol=1e-12)
+    free = solve_ls(a, b, **extra)
+    np.testing.assert_allclose(free.covariance, np.linalg.inv(a.T @ a) * 2 * free.fun / 22, atol=1e-12)
+
+
+def test_a_fit_survives_where_the_normal_equations_would_not():
+    a = np.array([[1, 1], [1e-9, 0], [0, 1e-9]])
+    np.testing.assert_allclose(solve_ls(a, a @ [1, 2], lb=0).x, [1, 2], rtol=1e-6)
+
+
+def test_large_sparse_problems_agree_with_dense_ones():
+    n, rng = 520, np.random.default_rng(6)
+    g, q = sparse.diags_array([1.0, -1.0], offsets=[0, 1], shape=(n - 1, n)), rng.normal(size=n)
+    rest = {"G": g, "h": np.zeros(n - 1), "lb": -1, "ub": 1}
+    expected = solve_qp(np.eye(n), -q, **rest | {"G": g.toarray()})
+    fit = solve_ls(sparse.eye_array(n), q, **rest)
+    for result in (solve_qp(sparse.eye_array(n), -q, **rest), fit):
+        np.testing.assert_allclose(result.x, expected.x, atol=1e-6)
+        np.testing.assert_allclose(result.multipliers, expected.multipliers, atol=1e-5)
+    assert fit.covariance.shape == (n, n)
+    assert solve_ls(sparse.eye_array(n), q, **rest, warm_start=fit).nit < fit.nit / 10
+    assert solve_lp(q, **rest).fun == pytest.approx(linprog(q, g, rest["h"], bounds=(-1, 1)).fun)
