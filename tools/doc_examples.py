@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [
     ROOT / "README.md",
-    *(ROOT / "docs" / name for name in ("python.md", "traces.md")),
+    *(ROOT / "docs" / name for name in ("python.md", "traces.md", "dense.md", "examples.md")),
     *(ROOT / "docs" / f"lesson-{method}.md" for method in ("dense", "sqp", "sparse")),
 ]
 

@@ -7,7 +7,7 @@ from importlib import import_module
 
 from nag_e04.jit import ENTRIES, cache, compile_entry
 
-_FAMILIES = ("lssol", "dual", "npsol", "sqopt", "mps")
+_FAMILIES = ("lssol", "dual", "npsol", "sqopt")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -38,7 +38,8 @@ def random_program(n: int, rows: int, seed: int = 0) -> Program:
     return Program(factor.T @ factor / n + 0.1 * np.eye(n), rng.normal(size=n), g, h, -np.ones(n), np.ones(n))
 
 
-def _solve_qp(p: Program) -> Job:
+def solve_qp_job(p: Program) -> Job:
+    """The program through `solve_qp`."""
     return lambda: nag_e04.solve_qp(p.P, p.q, p.G, p.h, lb=p.lb, ub=p.ub).x
 
 
@@ -57,7 +58,8 @@ def _e04nca(kind: str, a: Any, b: Any, cvec: Any, c: Any, bl: Any, bu: Any) -> J
     return job
 
 
-def _e04nca_qp(p: Program) -> Job:
+def e04nca_job(p: Program) -> Job:
+    """The program through E04NCA, from x = 0."""
     return _e04nca("QP2", p.P, np.empty(0), p.q, p.G, np.r_[p.lb, np.full(len(p.h), -1e20)], np.r_[p.ub, p.h])
 
 
@@ -93,12 +95,13 @@ def _compare(
 
 
 def _programs(sizes: tuple[int, ...]) -> dict[str, dict[str, float]]:
-    makers = {"solve_qp": _solve_qp, "E04NCF": _e04nca_qp, "quadprog": _quadprog, "DAQP": _daqp}
+    makers = {"solve_qp": solve_qp_job, "E04NCF": e04nca_job, "quadprog": _quadprog, "DAQP": _daqp}
     programs = {f"n = {n}, {rows} rows": random_program(n, rows) for n in sizes for rows in (n // 2, 2 * n)}
     return {name: _timed(name, {s: make(p) for s, make in makers.items()}) for name, p in programs.items()}
 
 
-def _fit(n: int) -> dict[str, Job]:
+def fit_jobs(n: int) -> dict[str, Job]:
+    """A 2n by n fit with about half of its bounds active, by solver."""
     rng = np.random.default_rng(n)
     a, lb, ub = rng.normal(size=(2 * n, n)), -np.ones(n), np.ones(n)
     b = a @ (1.5 * rng.normal(size=n)) + rng.normal(size=2 * n)
@@ -160,6 +163,6 @@ def run(quick: bool) -> Iterator[Comparison]:
     times = {name: _timed(name, jobs) for name, jobs in walks.items()}
     for peer in ("DAQP, dual_start", "DAQP, Model.update"):
         yield _compare(times, "solve_qp", peer, f"{_SEQUENCE} warm starts", 1.5)
-    times = {f"n = {n}": _timed(f"n = {n}", _fit(n)) for n in (sizes if quick else (10, *sizes, 500))}
+    times = {f"n = {n}": _timed(f"n = {n}", fit_jobs(n)) for n in (sizes if quick else (10, *sizes, 500))}
     yield _compare(times, "solve_ls", "BVLS", "bounds, 2n by n", 0.5)
     yield _compare(times, "E04NCF", "BVLS", "bounds, 2n by n", None)
