@@ -121,7 +121,7 @@ def _is_rounding(constraints: Constraints, result: Result) -> bool:
 
 
 def _powers_of_two(sizes: Vector) -> Vector:
-    return np.ldexp(1.0, np.frexp(sizes)[1] - 1)
+    return np.ldexp(np.full(len(sizes), 0.5), np.frexp(sizes)[1])
 
 
 def _parameters(kind: ProblemType, n: int, rows: int, request: Request) -> Parameters:
@@ -174,7 +174,8 @@ def _solve(objective: _Objective, constraints: Constraints, request: Request) ->
 
             recorder = Recorder()
             recorder(solver)
-        status = driver.solve(solver, observers.joined(listing and listing.factorized(solver), recorder))
+        log = listing.factorized(solver) if listing else None
+        status = driver.solve(solver, observers.joined(log, recorder))
     else:
         solver.point.values[n:] = constraints.rows @ solver.point.values[:n]
     if listing:

@@ -103,7 +103,7 @@ def _dual_qp(hessian: Matrix, linear: Vector, constraints: Constraints, warm: Re
     point = dual.solve(model, basis, constraints.lower, constraints.upper, linear, dual.NO_VECTOR)
     if point is None:
         return None
-    result = _optimum(basis, point, basis.count.objective)
+    result = _optimum(basis, point, basis.tally.objective)
     if warm is not None:
         result["_factorization"] = Factorization(hessian, model, basis)
     return result
@@ -118,7 +118,7 @@ def _dual_ls(
         return None
     basis = dual.make_basis(n, states, ROOT_EPS)
     point = dual.solve(model, basis, constraints.lower, constraints.upper, dual.NO_VECTOR, b)
-    fun = basis.count.objective + 0.5 * float(np.square(b[n:]).sum())
+    fun = basis.tally.objective + 0.5 * float(np.square(b[n:]).sum())
     if point is None or not fun < np.inf:
         return None
     result = _optimum(basis, point, fun)
@@ -135,7 +135,7 @@ def _first_states(constraints: Constraints, warm: Result | None) -> IntVector:
 
 def _optimum(basis: Basis, point: Arrays, fun: float) -> Result:
     n, values = len(basis.members), point.values
-    iterations = basis.count.iterations
+    iterations = basis.tally.iterations
     return make_result(
         Status.OPTIMAL, values[:n], fun, iterations, point.multipliers, basis.states, values[n:]
     )

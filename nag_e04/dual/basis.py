@@ -16,7 +16,7 @@ INDEPENDENT = 1e-7
 @kernel
 def split_normal(model: Model, basis: Basis, point: Point, j: int) -> float:
     """Write m_j as Y d + z, by Gram-Schmidt with a second pass after cancellation. Returns |m_j|."""
-    n, active = len(point.y), basis.count.active
+    n, active = len(point.y), basis.tally.active
     z, d, correction = point.outside, point.inside[:active], point.shift[:active]
     if j < n:
         fill(z, 0.0)
@@ -37,7 +37,7 @@ def split_normal(model: Model, basis: Basis, point: Point, j: int) -> float:
 @kernel
 def append(basis: Basis, point: Point, j: int, state: int) -> None:
     """Add constraint j, whose normal has just been split."""
-    k, length = basis.count.active, norm(point.outside)
+    k, length = basis.tally.active, norm(point.outside)
     column: Vector = basis.y[:, k]
     for i in range(len(column)):
         column[i] = point.outside[i] * (1.0 / length)
@@ -45,13 +45,13 @@ def append(basis: Basis, point: Point, j: int, state: int) -> None:
     basis.s[k, k] = length
     basis.members[k] = j
     basis.states[j] = State.EQUAL if point.lower[j] == point.upper[j] else state
-    basis.count.active += 1
+    basis.tally.active += 1
 
 
 @kernel
 def remove(basis: Basis, point: Point, k: int) -> None:
     """Delete member k, and let the split of the normal that is waiting to enter follow."""
-    last, sweep = basis.count.active - 1, Sweep(point.cosines, point.sines)
+    last, sweep = basis.tally.active - 1, Sweep(point.cosines, point.sines)
     basis.states[basis.members[k]] = State.FREE
     for i in range(k, last):
         basis.members[i], point.duals[i] = basis.members[i + 1], point.duals[i + 1]
@@ -60,4 +60,4 @@ def remove(basis: Basis, point: Point, k: int) -> None:
     sweep_columns_forward(basis.y, len(point.y), k, last, sweep)
     sweep_forward(point.inside, k, last, sweep)
     add_multiple(point.outside, point.inside[last], basis.y[:, last])
-    basis.count.active = last
+    basis.tally.active = last

@@ -4,7 +4,7 @@ import numpy as np
 
 from nag_e04.dual.iteration import iterate
 from nag_e04.dual.prepare import factorize, inherit
-from nag_e04.dual.state import Arrays, Basis, Count, Factorization, Model, Outcome
+from nag_e04.dual.state import Arrays, Basis, Factorization, Model, Outcome, Tally
 from nag_e04.jit import IntVector, Matrix, Vector, select
 
 NO_VECTOR = np.empty(0)
@@ -21,8 +21,8 @@ def make_model(matrix: Matrix, b: Vector, normals: Matrix) -> Model | None:
 
 def make_basis(n: int, states: IntVector, tolerance: float) -> Basis:
     """An empty basis that wants `states`."""
-    count = Count(0, 0, 50 + 10 * len(states), tolerance)
-    return Basis(np.empty((n, n)).T, np.empty((n, n)).T, np.empty(n, np.int64), states, count)
+    tally = Tally(0, 0, 50 + 10 * len(states), tolerance)
+    return Basis(np.empty((n, n)).T, np.empty((n, n)).T, np.empty(n, np.int64), states, tally)
 
 
 def inherits(hessian: Matrix, normals: Matrix, earlier: Factorization, basis: Basis) -> bool:

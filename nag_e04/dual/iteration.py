@@ -29,7 +29,7 @@ def iterate(model: Model, basis: Basis, arrays: Arrays, linear: Vector, first: b
         j = _most_violated(model, basis, point)
         if j == NONE:
             return _finish(model, basis, point, linear)
-        if not _enforce(model, basis, point, j) or basis.count.iterations > basis.count.limit:
+        if not _enforce(model, basis, point, j) or basis.tally.iterations > basis.tally.limit:
             return Outcome.DECLINED
     return Outcome.RUNNING
 
@@ -45,10 +45,10 @@ def _start(model: Model, basis: Basis, point: Point, linear: Vector) -> bool:
         solve_upper_transposed(model.r, point.target)
     fill(point.inside, 0.0)
     fill(point.outside, 0.0)
-    if basis.count.active == 0:
+    if basis.tally.active == 0:
         factorize_states(model, basis, point)
     for _ in range(len(point.y) + 1):
-        active = basis.count.active
+        active = basis.tally.active
         copy(point.y, point.target)
         fill(point.duals, 0.0)
         for k in range(active):
@@ -61,7 +61,7 @@ def _start(model: Model, basis: Basis, point: Point, linear: Vector) -> bool:
         if worst == NONE:
             break
         remove(basis, point, worst)
-        basis.count.iterations += 1
+        basis.tally.iterations += 1
     return True
 
 
@@ -74,7 +74,7 @@ def _bound_held(basis: Basis, point: Point, k: int) -> float:
 @kernel
 def _move_in_span(basis: Basis, point: Point) -> None:
     """y += Y w and lambda += S^-1 w, for w in `point.shift`."""
-    w = point.shift[: basis.count.active]
+    w = point.shift[: basis.tally.active]
     add_combination(point.y, 1.0, basis.y, w)
     solve_upper(basis.s, w)
     add_multiple(point.duals[: len(w)], 1.0, w)
@@ -83,7 +83,7 @@ def _move_in_span(basis: Basis, point: Point) -> None:
 @kernel
 def _wrongest_sign(model: Model, basis: Basis, point: Point) -> int:
     n, worst, least = len(point.y), NONE, 0.0
-    for k in range(basis.count.active):
+    for k in range(basis.tally.active):
         j = basis.members[k]
         signed = point.duals[k] * (1.0 if j < n else model.norms[j - n])
         signed = -signed if basis.states[j] == State.UPPER else signed
@@ -110,7 +110,7 @@ def _most_violated(model: Model, basis: Basis, point: Point) -> int:
         excess = max(point.lower[j] - point.values[j], point.values[j] - point.upper[j])
         size = 1.0 if j < n else model.norms[j - n]
         if excess > greatest * size and basis.states[j] == State.FREE:
-            if excess > min(noise * size, basis.count.tolerance):
+            if excess > min(noise * size, basis.tally.tolerance):
                 choice, greatest = j, excess / size
     return choice
 
@@ -126,7 +126,7 @@ def _enforce(model: Model, basis: Basis, point: Point, j: int) -> bool:
     excess = point.lower[j] - point.values[j] if below else point.values[j] - point.upper[j]
     length, multiplier = split_normal(model, basis, point, j), 0.0
     for _ in range(len(point.y) + 1):
-        active = basis.count.active
+        active = basis.tally.active
         gain = dot(point.outside, point.outside)
         if active == len(point.y) or not gain > (INDEPENDENT * length) * (INDEPENDENT * length):
             gain = 0.0
@@ -139,7 +139,7 @@ def _enforce(model: Model, basis: Basis, point: Point, j: int) -> bool:
         add_multiple(point.duals[:active], -sign * step, point.shift)
         multiplier += sign * step
         excess -= step * gain
-        basis.count.iterations += 1
+        basis.tally.iterations += 1
         if leaving == NONE:
             point.duals[active] = multiplier
             append(basis, point, j, State.LOWER if below else State.UPPER)
@@ -152,7 +152,7 @@ def _enforce(model: Model, basis: Basis, point: Point, j: int) -> bool:
 def _first_to_vanish(basis: Basis, point: Point, sign: float, step: float) -> tuple[int, float]:
     """The member whose multiplier reaches zero first, within `step`, and the step to that."""
     leaving = NONE
-    for k in range(basis.count.active):
+    for k in range(basis.tally.active):
         state = basis.states[basis.members[k]]
         side = -1.0 if state == State.UPPER else 1.0
         rate = side * sign * point.shift[k]
@@ -167,9 +167,9 @@ def _finish(model: Model, basis: Basis, point: Point, linear: Vector) -> int:
     for attempt in range(2):
         if attempt > 0:
             _locate(model, point)
-            for k in range(basis.count.active):
+            for k in range(basis.tally.active):
                 point.shift[k] = _bound_held(basis, point, k) - point.values[basis.members[k]]
-            solve_upper_transposed(basis.s, point.shift[: basis.count.active])
+            solve_upper_transposed(basis.s, point.shift[: basis.tally.active])
             _move_in_span(basis, point)
             _locate(model, point)
         if _is_feasible(model, basis, point) and _is_stationary(model, basis, point, linear):
@@ -182,10 +182,10 @@ def _is_feasible(model: Model, basis: Basis, point: Point) -> bool:
     """Put x exactly on the bounds that hold it, and test every constraint."""
     n, values = len(point.y), point.values
     noise = 0.01 * _ACCURACY * norm(values[:n])
-    for k in range(basis.count.active):
+    for k in range(basis.tally.active):
         j, bound = basis.members[k], _bound_held(basis, point, k)
         if not abs(values[j] - bound) <= min(
-            noise * (1.0 if j < n else model.norms[j - n]), basis.count.tolerance
+            noise * (1.0 if j < n else model.norms[j - n]), basis.tally.tolerance
         ):
             return False
         if j < n:
@@ -198,7 +198,7 @@ def _is_stationary(model: Model, basis: Basis, point: Point, linear: Vector) -> 
     """Test R x - y0 = R^-T (the normals times their multipliers), from the data rather than from Y and S."""
     n, pull, y = len(point.y), point.outside, point.inside
     fill(point.multipliers, 0.0)
-    for k in range(basis.count.active):
+    for k in range(basis.tally.active):
         j, dual = basis.members[k], point.duals[k]
         if basis.states[j] != State.EQUAL:
             dual = max(dual, 0.0) if basis.states[j] == State.LOWER else min(dual, 0.0)
@@ -209,9 +209,9 @@ def _is_stationary(model: Model, basis: Basis, point: Point, linear: Vector) -> 
     multiply_upper(model.r, point.values[:n], y)
     size = norm(y) + norm(point.target)
     if len(linear) > 0:
-        basis.count.objective = 0.5 * dot(y, y) + dot(linear, point.values)
+        basis.tally.objective = 0.5 * dot(y, y) + dot(linear, point.values)
     add_multiple(y, -1.0, point.target)
     if len(linear) == 0:
-        basis.count.objective = 0.5 * dot(y, y)
+        basis.tally.objective = 0.5 * dot(y, y)
     add_multiple(y, -1.0, pull)
-    return norm(y) <= _ACCURACY * size and abs(basis.count.objective) < math.inf
+    return norm(y) <= _ACCURACY * size and abs(basis.tally.objective) < math.inf

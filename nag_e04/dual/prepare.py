@@ -53,8 +53,8 @@ def inherit(hessian: Matrix, normals: Matrix, earlier: Factorization, basis: Bas
     """Copy an earlier solve's working set and factors, if it had these matrices (of the same shapes)."""
     if not (_are_equal(hessian, earlier.hessian) and _are_equal(normals, earlier.model.normals)):
         return False
-    basis.count.active = earlier.basis.count.active
-    for k in range(basis.count.active):
+    basis.tally.active = earlier.basis.tally.active
+    for k in range(basis.tally.active):
         basis.members[k] = earlier.basis.members[k]
         copy(basis.y[:, k], earlier.basis.y[:, k])
         copy(basis.s[: k + 1, k], earlier.basis.s[:, k])
@@ -90,10 +90,10 @@ def reconcile_states(basis: Basis, point: Point) -> bool:
         states[j] = state
         wanted += int(state != State.FREE)
     held = 0
-    for k in range(basis.count.active):
+    for k in range(basis.tally.active):
         held += int(states[basis.members[k]] != State.FREE)
-    if held != wanted or held != basis.count.active:
-        basis.count.active = 0
+    if held != wanted or held != basis.tally.active:
+        basis.tally.active = 0
     return True
 
 
@@ -105,7 +105,7 @@ def factorize_states(model: Model, basis: Basis, point: Point) -> None:
         for j in range(len(states)):
             if states[j] != State.FREE and (states[j] == State.EQUAL) == equalities:
                 length = split_normal(model, basis, point, j)
-                if basis.count.active < len(point.y) and norm(point.outside) > INDEPENDENT * length:
+                if basis.tally.active < len(point.y) and norm(point.outside) > INDEPENDENT * length:
                     append(basis, point, j, states[j])
                 else:
                     states[j] = State.FREE

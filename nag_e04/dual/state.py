@@ -32,7 +32,7 @@ class Model(NamedTuple):
     norms: Vector
 
 
-class Count(Record):
+class Tally(Record):
     """The scalars of a solve."""
 
     active: int
@@ -49,7 +49,7 @@ class Basis(NamedTuple):
     s: Matrix
     members: IntVector
     states: IntVector
-    count: Count
+    tally: Tally
 
 
 class Factorization(NamedTuple):

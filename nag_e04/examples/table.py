@@ -22,7 +22,7 @@ def communication_arrays(routine: str) -> tuple[Any, IntVector, Vector]:
 
 def row_values(matrix: Matrix, rows: int, x: Vector) -> Vector:
     """The product of the first rows of a matrix with x, summed column by column."""
-    values = matrix[:rows, 0] * x[0]
+    values: Vector = matrix[:rows, 0] * x[0]
     for j in range(1, len(x)):
         values += matrix[:rows, j] * x[j]
     return values

@@ -2,7 +2,7 @@
 
 import ctypes
 from collections.abc import Callable
-from typing import Annotated, Any, TypeVar, get_type_hints
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,7 +49,13 @@ class _RecordType(type(ctypes.Structure)):  # type: ignore[misc]
             cls._fields_ = [(name, simple.get(hint, ctypes.c_int64)) for name, hint in hints.items()]
 
 
-class Record(ctypes.Structure, metaclass=_RecordType):
+if TYPE_CHECKING:  # a type checker cannot follow a metaclass that is found at run time
+    _Structure = ctypes.Structure
+else:
+    _Structure = _RecordType("_Structure", (ctypes.Structure,), {})
+
+
+class Record(_Structure):
     """Named scalars that kernels may change in place. Subclasses annotate int, float or bool fields.
 
     Fields start as zero unless given as keywords.

@@ -82,7 +82,7 @@ def _checked(family: Family, lwsav: Any, iwsav: Any, rwsav: Any) -> tuple[Any, A
 
 
 def load_settings(family: Family, table: KeywordTable, lwsav: Any, iwsav: Any, rwsav: Any) -> Settings:
-    """The options in a caller's arrays. Raises InvalidInput unless E04WBF initialised them for this family."""
+    """The options in a caller's arrays. Raises InvalidInput unless E04WBF set them up for this family."""
     settings = Settings.load(table, family.stamp, *_checked(family, lwsav, iwsav, rwsav))
     if settings is None:
         raise InvalidInput(
