@@ -121,7 +121,8 @@ def _is_rounding(constraints: Constraints, result: Result) -> bool:
 
 
 def _powers_of_two(sizes: Vector) -> Vector:
-    return np.ldexp(np.full(len(sizes), 0.5), np.frexp(sizes)[1])
+    powers: Vector = np.ldexp(0.5, np.frexp(sizes)[1])
+    return powers
 
 
 def _parameters(kind: ProblemType, n: int, rows: int, request: Request) -> Parameters:

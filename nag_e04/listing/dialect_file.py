@@ -3,6 +3,7 @@
 import tomllib
 from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any
 
 from nag_e04.listing.dialects import Dialect, get_dialect
 from units.text import read_text
@@ -11,7 +12,7 @@ from units.text import read_text
 def read_dialect(path: str) -> Dialect:
     """The dialect in a file: `base` names a known one, and other keys replace its fields."""
     try:
-        fields = {"name": Path(path).stem} | tomllib.loads(read_text(path))
+        fields: dict[str, Any] = {"name": Path(path).stem} | tomllib.loads(read_text(path))
         base_name = str(fields.pop("base", "mark24"))
         if base_name.endswith(".toml"):
             raise ValueError("base must name a dialect, not a file")
