@@ -38,7 +38,7 @@ def compute_basics(matrix: Compressed, basis: Basis, lu: Factors, scratch: Spars
     for _ in range(1 + _REFINEMENTS):
         solve(lu, scratch, False)
         for k in range(scratch.fill.count):
-            i = scratch.index[k]
+            i = scratch.indices[k]
             basis.x[basis.basic[i]] -= scratch.value[i]
         error = row_residual(matrix, basis.x, scratch)
         if error <= 4.0 * EPS:
@@ -70,7 +70,7 @@ def solve_multipliers(lu: Factors, pi: SparseVector) -> float:
     solve_transposed(lu, pi, -1)
     total = 0.0
     for k in range(pi.fill.count):
-        total += abs(pi.value[pi.index[k]])
+        total += abs(pi.value[pi.indices[k]])
     return max(1.0, total / math.sqrt(max(1, len(lu.diagonal))))
 
 
@@ -97,7 +97,7 @@ def compute_reduced_costs(
 def set_basic_rates(basis: Basis, column: SparseVector, sign: float, direction: Direction) -> int:
     """Start a direction with p_B = -sign * column, which keeps Ax - s = 0. Returns its length so far."""
     for k in range(column.fill.count):
-        i = column.index[k]
+        i = column.indices[k]
         direction.variable[k], direction.rate[k] = basis.basic[i], -sign * column.value[i]
     return column.fill.count
 

@@ -6,8 +6,6 @@ higher ones are tried first, and 0 never.
 
 from enum import IntEnum
 
-import numpy as np
-
 from nag_e04.jit import Bytes, IntVector, Vector, entry, kernel
 from nag_e04.sqopt.heap import Queue, pop, push
 from nag_e04.sqopt.problem import State
@@ -65,8 +63,8 @@ def classical_crash(
 def touch_rows(matrix: Compressed, j: int, rows: Bytes, negligible: float) -> None:
     """Note the open rows in which the basic column j has a significant entry."""
     for k in range(matrix.start[j], matrix.start[j + 1]):
-        if rows[matrix.index[k]] == Row.OPEN and abs(matrix.value[k]) > negligible:
-            rows[matrix.index[k]] = Row.TOUCHED
+        if rows[matrix.indices[k]] == Row.OPEN and abs(matrix.value[k]) > negligible:
+            rows[matrix.indices[k]] = Row.TOUCHED
 
 
 @kernel
@@ -74,11 +72,11 @@ def triangular_pivot(matrix: Compressed, j: int, rows: Bytes, negligible: float)
     """The open row with the largest entry of column j that borders B with a zero row or column; or -1."""
     meets_pivots = False
     for k in range(matrix.start[j], matrix.start[j + 1]):
-        if rows[matrix.index[k]] == Row.PIVOTED and abs(matrix.value[k]) > negligible:
+        if rows[matrix.indices[k]] == Row.PIVOTED and abs(matrix.value[k]) > negligible:
             meets_pivots = True
     best, largest = -1, negligible
     for k in range(matrix.start[j], matrix.start[j + 1]):
-        i = matrix.index[k]
+        i = matrix.indices[k]
         allowed = rows[i] == Row.OPEN or (rows[i] == Row.TOUCHED and not meets_pivots)
         if allowed and abs(matrix.value[k]) > largest:
             best, largest = i, abs(matrix.value[k])
@@ -87,15 +85,9 @@ def triangular_pivot(matrix: Compressed, j: int, rows: Bytes, negligible: float)
 
 @entry
 def sparsest_row_crash(
-    matrix: Compressed,
-    by_rows: Compressed,
-    state: Bytes,
-    rows: Bytes,
-    merit: Vector,
-    counts: IntVector,
-    queue: Queue,
-    tolerance: float,
-) -> None:
+    matrix: Compressed, by_rows: Compressed, state: Bytes, rows: Bytes, merit: Vector, counts: IntVector,
+    queue: Queue, tolerance: float,
+) -> None:  # fmt: skip
     """Build an exactly triangular basis, always pivoting in the open row with the fewest candidates left.
 
     Of its candidates, the columns with positive `merit`, the best with a significant entry becomes basic and
@@ -106,7 +98,7 @@ def sparsest_row_crash(
         counts[i] = 0
         if rows[i] == Row.OPEN:
             for k in range(by_rows.start[i], by_rows.start[i + 1]):
-                counts[i] += merit[by_rows.index[k]] > 0.0
+                counts[i] += merit[by_rows.indices[k]] > 0.0
             waiting = push(queue, waiting, float(counts[i]), i)
     while waiting > 0:  # each entry of A adds to the queue at most once
         r = queue.item[0]
@@ -119,14 +111,14 @@ def sparsest_row_crash(
             continue
         state[q], rows[r] = State.BASIC, Row.PIVOTED
         for place in range(by_rows.start[r], by_rows.start[r + 1]):
-            j = by_rows.index[place]
+            j = by_rows.indices[place]
             if merit[j] > 0.0:
                 merit[j] = 0.0
                 for k in range(matrix.start[j], matrix.start[j + 1]):
-                    i = matrix.index[k]
+                    i = matrix.indices[k]
                     counts[i] -= 1
                     if rows[i] == Row.OPEN and 0 < counts[i] <= _SHORT_ROW:
-                        waiting = push(queue, waiting, float(counts[i]), np.int64(i))
+                        waiting = push(queue, waiting, float(counts[i]), i)
 
 
 @kernel
@@ -134,7 +126,7 @@ def best_in_row(matrix: Compressed, by_rows: Compressed, r: int, merit: Vector, 
     """The column of highest merit whose entry in row r is significant, or -1."""
     best, best_merit = -1, 0.0
     for k in range(by_rows.start[r], by_rows.start[r + 1]):
-        j = np.int64(by_rows.index[k])
+        j = by_rows.indices[k]
         if merit[j] > best_merit and abs(by_rows.value[k]) > tolerance * largest_entry(matrix, j):
             best, best_merit = j, merit[j]
     return best

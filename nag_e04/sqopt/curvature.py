@@ -54,6 +54,8 @@ class Search(Record):
     """The driver has found that the curvature of this direction, though tiny, is real."""
     probing: bool
     """Stop short of taking the step."""
+    level: bool
+    """A probe has found a real step without curvature."""
     hessian_norm: float
     """The largest |Hv|/|v| seen."""
     products: int

@@ -109,3 +109,9 @@ def make_nonbasic(
     progress.tolerance = min(
         progress.tolerance + controls.expansion * controls.feasibility, controls.feasibility
     )
+
+
+@inlined
+def is_real_step(block: Block, controls: Controls) -> bool:
+    """Whether a step is clearly more than the tolerance alone would allow."""
+    return not block.degenerate and block.step > 100.0 * controls.feasibility

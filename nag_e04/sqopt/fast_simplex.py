@@ -75,16 +75,9 @@ class Extras(NamedTuple):
 
 @entry
 def fast_iterations(
-    model: Model,
-    basis: Basis,
-    lu: Factors,
-    vectors: Vectors,
-    direction: Direction,
-    edges: Edges,
-    extras: Extras,
-    controls: Controls,
-    progress: Progress,
-) -> int:
+    model: Model, basis: Basis, lu: Factors, vectors: Vectors, direction: Direction, edges: Edges,
+    extras: Extras, controls: Controls, progress: Progress,
+) -> int:  # fmt: skip
     """Iterate until the driver is needed."""
     habits, tolerance = extras.habits, controls.optimality
     while True:  # a pass either counts an iteration or takes a variable off the list of candidates
@@ -132,15 +125,9 @@ def fast_iterations(
 
 @kernel
 def refresh(
-    model: Model,
-    basis: Basis,
-    lu: Factors,
-    pi: SparseVector,
-    edges: Edges,
-    extras: Extras,
-    controls: Controls,
-    progress: Progress,
-) -> None:
+    model: Model, basis: Basis, lu: Factors, pi: SparseVector, edges: Edges, extras: Extras,
+    controls: Controls, progress: Progress,
+) -> None:  # fmt: skip
     """Compute the gradient of this phase, the reduced costs and the scores from scratch."""
     for j in range(len(basis.x)):
         extras.gradient[j] = model.cost[j] if progress.phase == 2 else 0.0
@@ -190,38 +177,21 @@ def find_block(
 
 @kernel
 def exchange(
-    model: Model,
-    basis: Basis,
-    lu: Factors,
-    vectors: Vectors,
-    direction: Direction,
-    edges: Edges,
-    extras: Extras,
-    block: Block,
-    controls: Controls,
-    progress: Progress,
-) -> bool:
+    model: Model, basis: Basis, lu: Factors, vectors: Vectors, direction: Direction, edges: Edges,
+    extras: Extras, block: Block, controls: Controls, progress: Progress,
+) -> bool:  # fmt: skip
     """Let the entering variable replace the blocking one. False if B must be factorized afresh."""
     q, leaving, updated = progress.entering, direction.variable[block.place], True
     progress.leaving_superbasic = q
     if leaving != q:
-        p = vectors.column.index[block.place]
+        p = vectors.column.indices[block.place]
         solve_transposed(lu, extras.overlaps, -1)
         solve_row(lu, p, vectors.row)
         basis.state[q] = State.BASIC
         update_edges(
-            model.matrix,
-            extras.by_rows,
-            basis.state,
-            edges,
-            q,
-            leaving,
-            vectors.column.value[p],
-            vectors.row,
-            extras.overlaps.value,
-            extras.tableau_row,
-            controls.optimality,
-        )
+            model.matrix, extras.by_rows, basis.state, edges, q, leaving, vectors.column.value[p],
+            vectors.row, extras.overlaps.value, extras.tableau_row, controls.optimality,
+        )  # fmt: skip
         updated = enter_basis(basis, lu, vectors, q, p, controls, progress)
     basis.state[leaving] = state_on_bound(model.lower[leaving], model.upper[leaving], block.at_upper)
     if not block.degenerate:
@@ -237,20 +207,14 @@ def exchange(
 
 @kernel
 def track_violations(
-    model: Model,
-    basis: Basis,
-    lu: Factors,
-    vectors: Vectors,
-    edges: Edges,
-    extras: Extras,
-    controls: Controls,
-    progress: Progress,
-) -> None:
+    model: Model, basis: Basis, lu: Factors, vectors: Vectors, edges: Edges, extras: Extras,
+    controls: Controls, progress: Progress,
+) -> None:  # fmt: skip
     """In phase 1, change the costs of the basic variables that the step took across a bound."""
     change, column = vectors.pi, vectors.column
     clear(change)
     for k in range(column.fill.count):
-        i = column.index[k]
+        i = column.indices[k]
         j = basis.basic[i]
         side = violated_side(basis.x[j], model.lower[j], model.upper[j], controls.feasibility)
         if side != extras.gradient[j]:

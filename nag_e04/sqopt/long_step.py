@@ -39,16 +39,9 @@ def bound_of(model: Model, j: int, breakpoint: int) -> float:
 
 @kernel
 def collect_breakpoints(
-    model: Model,
-    x: Vector,
-    side: Vector,
-    direction: Direction,
-    count: int,
-    slope: float,
-    negligible: float,
-    slack: float,
-    queue: Queue,
-) -> int:
+    model: Model, x: Vector, side: Vector, direction: Direction, count: int, slope: float,
+    negligible: float, slack: float, queue: Queue,
+) -> int:  # fmt: skip
     """Queue the bounds that the direction crosses, by the step that passes each by `slack`.
 
     A crossing that alone uses up the slope cuts off all later ones, as does the entering variable's.
@@ -72,17 +65,9 @@ def collect_breakpoints(
 
 @kernel
 def long_step_test(
-    model: Model,
-    x: Vector,
-    side: Vector,
-    direction: Direction,
-    count: int,
-    slope: float,
-    negligible: float,
-    slack: float,
-    queue: Queue,
-    passed: Queue,
-) -> Block:
+    model: Model, x: Vector, side: Vector, direction: Direction, count: int, slope: float,
+    negligible: float, slack: float, queue: Queue, passed: Queue,
+) -> Block:  # fmt: skip
     """Minimise the sum of violations along the direction, on which it first falls at the rate `slope`.
 
     The sum is piecewise linear. Each bound crossed, into or out of feasibility, takes the speed of its

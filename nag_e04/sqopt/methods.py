@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from nag_e04.jit import Vector, select
+from nag_e04.jit import IntVector, Vector, select
 from nag_e04.machine import EPS
 from nag_e04.sqopt.fast_simplex import Extras, Habits, fast_iterations
 from nag_e04.sqopt.heap import allocate_queue
 from nag_e04.sqopt.problem import State
 from nag_e04.sqopt.reporting import violations
-from nag_e04.sqopt.simplex import edge_length, simplex_iterations
+from nag_e04.sqopt.simplex import has_level_edge, simplex_iterations
 from nag_e04.sqopt.steepest_edge import BLOCK_BITS, Edges
 from nag_e04.sqopt.vectors import sparse_vector
 from nag_e04.sqopt.workspace import Workspace
 
-_PATIENCE = 20
+_PATIENCE = 100
+"""Degenerate steps in a row before bounds are widened."""
 _WIDTH = 10.0
 """Of the first widening of bounds, in feasibility tolerances."""
 
@@ -45,15 +46,9 @@ class Simplex:
         work = self.work
         gradient = self._zeros if work.progress.phase == 1 else work.model.cost
         return select(simplex_iterations, iterations * work.size)(
-            work.model,
-            gradient,
-            work.basis,
-            work.lu,
-            work.vectors,
-            work.direction,
-            work.controls,
+            work.model, gradient, work.basis, work.lu, work.vectors, work.direction, work.controls,
             work.progress,
-        )
+        )  # fmt: skip
 
     def complete_record(self) -> None:
         """Fill in whatever the log needs and the iterations do not."""
@@ -69,28 +64,23 @@ class Simplex:
     def ray_descends(self) -> bool:
         """Whether the slope of a ray is more than rounding error. If not, pricing becomes less fussy."""
         work = self.work
-        variables, rates = (array[: work.progress.moving] for array in work.direction)
+        variables, rates = (
+            work.direction.variable[: work.progress.moving],
+            work.direction.rate[: work.progress.moving],
+        )
         terms = self.gradient[variables] * rates
         if -terms.sum() > 100 * EPS * np.abs(terms).sum() + self.gradient_noise() * np.abs(rates).sum():
             return True
         work.controls.optimality *= 4.0
         return False
 
-    def can_move_freely(self, q: int, sign: float) -> bool:
-        """Whether q, whose reduced cost is zero, can leave its place without changing the objective."""
+    def has_level_move(self, candidates: IntVector) -> bool:
+        """Whether one of these nonbasic variables, whose reduced costs are zero, has room to move."""
         work = self.work
-        length = select(edge_length, work.size)(
-            work.model,
-            work.basis,
-            work.lu,
-            work.vectors,
-            work.direction,
-            q,
-            sign,
-            work.controls,
+        return select(has_level_edge, work.size * len(candidates))(
+            work.model, work.basis, work.lu, work.vectors, work.direction, candidates, work.controls,
             work.progress,
-        )
-        return bool(length > 100.0 * work.controls.feasibility)
+        )  # fmt: skip
 
 
 class FastSimplex(Simplex):
@@ -121,18 +111,12 @@ class FastSimplex(Simplex):
         if self._factorization != work.factorizations:
             self._factorization = work.factorizations
             habits.fresh_entries, habits.waste = work.lu.sizes.len_l + work.lu.sizes.len_u, 0.0
-            habits.affordable_waste = 3.0 * (work.scratch.done.tally.work + 3 * work.size + 10000)
+            # Factorize again once the updates have cost the solves about as much as that would.
+            habits.affordable_waste = 2.0 * (work.scratch.done.tally.work + 3 * work.size + 10000)
         return select(fast_iterations, iterations * work.size)(
-            work.model,
-            work.basis,
-            work.lu,
-            work.vectors,
-            work.direction,
-            self._edges,
-            self._extras,
-            work.controls,
-            work.progress,
-        )
+            work.model, work.basis, work.lu, work.vectors, work.direction, self._edges, self._extras,
+            work.controls, work.progress,
+        )  # fmt: skip
 
     def complete_record(self) -> None:
         work = self.work

@@ -105,7 +105,7 @@ class Phases:
         x, matrix, beyond = work.basis.x, work.model.matrix, violations(work, work.progress.tolerance)
         gradient = np.sign(beyond)
         pi = (reduced_costs(work, gradient)[0] - gradient)[work.n :]
-        terms = np.abs(pi[matrix.index] * matrix.value * np.repeat(x, np.diff(matrix.start)))
+        terms = np.abs(pi[matrix.indices] * matrix.value * np.repeat(x, np.diff(matrix.start)))
         worst = float(np.abs(beyond).max())
         if np.abs(beyond).sum() > 10 * EPS * terms.sum():
             return False

@@ -26,14 +26,9 @@ def price_range(
 
 @kernel
 def partial_price(
-    matrix: Compressed,
-    state: Bytes,
-    gradient: Vector,
-    pi: Vector,
-    segments: int,
-    tolerance: float,
+    matrix: Compressed, state: Bytes, gradient: Vector, pi: Vector, segments: int, tolerance: float,
     progress: Progress,
-) -> tuple[int, float]:
+) -> tuple[int, float]:  # fmt: skip
     """A variable whose gain exceeds the tolerance and its reduced cost, or -1 if there is none.
 
     A and -I are each cut into `segments` pieces. The search resumes after the last successful segment and

@@ -23,7 +23,7 @@ class SparseMatrix(NamedTuple):
     """
 
     start: IntVector
-    index: IntVector
+    index: IntVector  # type: ignore[assignment]
     value: Vector
 
 
@@ -129,7 +129,9 @@ FAST = Parameters(
     strategy=Strategy.FAST,
     feasibility_tolerance=1e-7,
     optimality_tolerance=1e-7,
+    crash_tolerance=0.01,
     partial_price=1,
+    check_frequency=1000,
     factorization_frequency=1000,
     lu_factor_tolerance=10.0,
     lu_update_tolerance=1e6,

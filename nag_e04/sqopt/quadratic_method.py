@@ -1,13 +1,15 @@
 """The Python side of the reduced-gradient iterations: room for R, and the caller's products with H."""
 
+import itertools
+
 import numpy as np
 
-from nag_e04.jit import Vector, select
+from nag_e04.jit import IntVector, Vector, select
 from nag_e04.machine import EPS
 from nag_e04.sqopt.curvature import SQUARED_ERROR, Quadratic, Search, Stage
 from nag_e04.sqopt.events import Note, Remark
 from nag_e04.sqopt.methods import Simplex
-from nag_e04.sqopt.model import Outcome
+from nag_e04.sqopt.model import Outcome, gain
 from nag_e04.sqopt.problem import Exit, HessianProduct, SparseMatrix, State
 from nag_e04.sqopt.reduced_gradient import quadratic_iterations
 from nag_e04.sqopt.reporting import hessian_columns
@@ -152,17 +154,23 @@ class ReducedGradient(Simplex):
             size = max(size, float((mixed * product).sum()))
         return search.curvature > 1e4 * work.controls.rank * size
 
-    def can_move_freely(self, q: int, sign: float) -> bool:
+    def has_level_move(self, candidates: IntVector) -> bool:
+        """Here the move must also have no curvature, with the superbasics free to follow."""
+        states = self.work.basis.state[candidates].tolist()
+        moves = itertools.product(zip(candidates.tolist(), states, strict=True), (1.0, -1.0))
+        return any(self._probe(q, sign) for (q, state), sign in moves if gain(state, -sign) > 0.0)
+
+    def _probe(self, q: int, sign: float) -> bool:
         """Run an iteration on q as far as its ratio test, and take q back."""
         work, search, shape = self.work, self.search, self._free.shape
         state, count = work.basis.state[q], shape.count
-        search.probing, search.candidate, search.stage = True, q, Stage.RELEASE
-        work.progress.reduced_cost, work.progress.step = -sign, 0.0
+        search.probing, search.level, search.candidate, search.stage = True, False, q, Stage.RELEASE
+        work.progress.reduced_cost = -sign
         outcome = self.advance(1)
         work.basis.state[q], shape.count, shape.singular = state, count, False
-        if outcome == Outcome.INDEFINITE:
-            raise Stop(Exit.INDEFINITE)
-        return outcome == Outcome.PROBED and work.progress.step > 100.0 * work.controls.feasibility
+        if outcome in (Outcome.INDEFINITE, Outcome.NOT_FINITE):
+            raise Stop(Exit[Outcome(outcome).name])
+        return search.level
 
 
 def _superbasics(capacity: int, shape: Shape) -> Superbasics:

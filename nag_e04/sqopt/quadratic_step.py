@@ -6,7 +6,7 @@ from nag_e04.jit import kernel
 from nag_e04.machine import EPS
 from nag_e04.sqopt.basis import take_step
 from nag_e04.sqopt.curvature import Quadratic, Search, Stage, measure_curvature
-from nag_e04.sqopt.expand import Block, largest_rate, make_nonbasic, ratio_test
+from nag_e04.sqopt.expand import Block, is_real_step, largest_rate, make_nonbasic, ratio_test
 from nag_e04.sqopt.lu.solves import solve_column
 from nag_e04.sqopt.lu.storage import Factors
 from nag_e04.sqopt.model import Basis, Controls, Direction, Model, Outcome, Progress, Vectors
@@ -30,14 +30,9 @@ _NEWTON_ERROR = 0.01
 
 @kernel
 def find_step(
-    model: Model,
-    quadratic: Quadratic,
-    basis: Basis,
-    direction: Direction,
-    free: Superbasics,
-    controls: Controls,
-    progress: Progress,
-) -> tuple[int, Block]:
+    model: Model, quadratic: Quadratic, basis: Basis, direction: Direction, free: Superbasics,
+    controls: Controls, progress: Progress,
+) -> tuple[int, Block]:  # fmt: skip
     """The step to the minimum along p, or to the first bound before it."""
     search, block = quadratic.search, Block(-1, 0.0, False, False)
     curvature, noise, lowest = measure_curvature(quadratic, direction, progress.moving, controls.rank)
@@ -56,7 +51,7 @@ def find_step(
     if search.flat or best >= longest:
         block = ratio_test(model, basis.x, direction, longest, controls, progress)
         if search.probing:
-            progress.step = 0.0 if block.degenerate else block.step
+            search.level = search.flat and is_real_step(block, controls)
         elif block.place < 0:
             return Outcome.UNBOUNDED, block
     if search.probing:
@@ -77,17 +72,9 @@ def move(quadratic: Quadratic, basis: Basis, direction: Direction, step: float, 
 
 @kernel
 def change_sets(
-    model: Model,
-    search: Search,
-    basis: Basis,
-    lu: Factors,
-    vectors: Vectors,
-    direction: Direction,
-    free: Superbasics,
-    block: Block,
-    controls: Controls,
-    progress: Progress,
-) -> int:
+    model: Model, search: Search, basis: Basis, lu: Factors, vectors: Vectors, direction: Direction,
+    free: Superbasics, block: Block, controls: Controls, progress: Progress,
+) -> int:  # fmt: skip
     """Make the blocking variable nonbasic. If it is basic, it first changes places with a superbasic.
 
     After an unblocked step the same exchange may serve to improve B.
@@ -97,7 +84,7 @@ def change_sets(
     if block.place < 0:
         k, p = better_basis(model, basis, lu, vectors, direction, free, progress)
     elif k < 0:
-        p = vectors.column.index[block.place]
+        p = vectors.column.indices[block.place]
         largest = find_pivots(model.matrix, lu, free, p, vectors.row)
         if largest == 0.0:  # the rate was rounding error
             return Outcome.FACTORIZE
@@ -118,14 +105,9 @@ def change_sets(
 
 @kernel
 def better_basis(
-    model: Model,
-    basis: Basis,
-    lu: Factors,
-    vectors: Vectors,
-    direction: Direction,
-    free: Superbasics,
+    model: Model, basis: Basis, lu: Factors, vectors: Vectors, direction: Direction, free: Superbasics,
     progress: Progress,
-) -> tuple[int, int]:
+) -> tuple[int, int]:  # fmt: skip
     """A superbasic k and a basic p that had better change places, with their pivots found; or p = -1.
 
     A basic variable that far outruns the superbasics shows that B is ill conditioned. Failing that, a slack
@@ -137,7 +119,7 @@ def better_basis(
         fastest = max(fastest, _UNBALANCED * abs(direction.rate[k]))
     for k in range(column.fill.count):
         if abs(direction.rate[k]) > fastest:
-            p, fastest = column.index[k], abs(direction.rate[k])
+            p, fastest = column.indices[k], abs(direction.rate[k])
     if p >= 0:
         largest = find_pivots(model.matrix, lu, free, p, vectors.row)
         if largest >= _UNBALANCED:
@@ -146,7 +128,7 @@ def better_basis(
         solve_column(lu, model.matrix, progress.entering, column)
         pivot = _SLACK_PIVOT
         for k in range(column.fill.count):
-            i = column.index[k]
+            i = column.indices[k]
             if basis.basic[i] < n and abs(column.value[i]) > pivot:
                 p, pivot = i, abs(column.value[i])
         if p >= 0 and find_pivots(model.matrix, lu, free, p, vectors.row) * _SLACK_PIVOT <= pivot:

@@ -43,17 +43,9 @@ _NEWTON_STEPS = 3
 
 @entry
 def quadratic_iterations(
-    model: Model,
-    quadratic: Quadratic,
-    basis: Basis,
-    lu: Factors,
-    vectors: Vectors,
-    direction: Direction,
-    free: Superbasics,
-    controls: Controls,
-    progress: Progress,
-    stages: int,
-) -> int:
+    model: Model, quadratic: Quadratic, basis: Basis, lu: Factors, vectors: Vectors, direction: Direction,
+    free: Superbasics, controls: Controls, progress: Progress, stages: int,
+) -> int:  # fmt: skip
     """Run until the driver is needed, or for `stages` stages."""
     search = quadratic.search
     for _ in range(stages):
@@ -119,15 +111,9 @@ def next_to_admit(basis: Basis, search: Search) -> int:
 
 @kernel
 def evaluate(
-    model: Model,
-    quadratic: Quadratic,
-    basis: Basis,
-    lu: Factors,
-    vectors: Vectors,
-    free: Superbasics,
-    controls: Controls,
-    progress: Progress,
-) -> None:
+    model: Model, quadratic: Quadratic, basis: Basis, lu: Factors, vectors: Vectors, free: Superbasics,
+    controls: Controls, progress: Progress,
+) -> None:  # fmt: skip
     """Find the objective (c + g)'x/2, the multipliers pi and the reduced gradient Z'g."""
     measure_violations(model, basis, controls.feasibility, vectors.pi.value, progress)
     total = 0.0
@@ -150,27 +136,17 @@ def evaluate(
 
 @kernel
 def choose_subspace(
-    model: Model,
-    quadratic: Quadratic,
-    basis: Basis,
-    vectors: Vectors,
-    free: Superbasics,
-    controls: Controls,
-    progress: Progress,
-) -> int:
+    model: Model, quadratic: Quadratic, basis: Basis, vectors: Vectors, free: Superbasics,
+    controls: Controls, progress: Progress,
+) -> int:  # fmt: skip
     """Go on minimising over the superbasics, or, if that is done, price a nonbasic variable to join them."""
     search, tolerance = quadratic.search, controls.optimality * progress.pi_norm
     q, reduced_cost = -1, 0.0
     if progress.norm_rg <= tolerance or search.newton_steps >= 2 * _NEWTON_STEPS:
         q, reduced_cost = partial_price(
-            model.matrix,
-            basis.state,
-            quadratic.gradient,
-            vectors.pi.value,
-            controls.segments,
-            tolerance,
+            model.matrix, basis.state, quadratic.gradient, vectors.pi.value, controls.segments, tolerance,
             progress,
-        )
+        )  # fmt: skip
         if q < 0:
             return Outcome.STATIONARY
     elif search.newton_steps == _NEWTON_STEPS and free.shape.changes > 0:
@@ -187,15 +163,9 @@ def choose_subspace(
 
 @kernel
 def release(
-    model: Model,
-    quadratic: Quadratic,
-    basis: Basis,
-    lu: Factors,
-    vectors: Vectors,
-    direction: Direction,
-    free: Superbasics,
-    progress: Progress,
-) -> int:
+    model: Model, quadratic: Quadratic, basis: Basis, lu: Factors, vectors: Vectors, direction: Direction,
+    free: Superbasics, progress: Progress,
+) -> int:  # fmt: skip
     """Form the candidate's column z of Z, and ask for H z."""
     if free.shape.count == len(free.variable):
         return Outcome.ENLARGE
@@ -208,16 +178,9 @@ def release(
 
 @kernel
 def extend_factor(
-    model: Model,
-    quadratic: Quadratic,
-    basis: Basis,
-    lu: Factors,
-    vectors: Vectors,
-    direction: Direction,
-    free: Superbasics,
-    controls: Controls,
-    progress: Progress,
-) -> int:
+    model: Model, quadratic: Quadratic, basis: Basis, lu: Factors, vectors: Vectors, direction: Direction,
+    free: Superbasics, controls: Controls, progress: Progress,
+) -> int:  # fmt: skip
     """Give the candidate its column of R. A fresh R leaves out a candidate that would make it singular."""
     search, size, q = quadratic.search, free.shape.count, quadratic.search.candidate
     curvature, noise, lowest = measure_curvature(quadratic, direction, progress.moving, controls.rank)
@@ -252,15 +215,9 @@ def extend_factor(
 
 @kernel
 def search_direction(
-    model: Model,
-    quadratic: Quadratic,
-    basis: Basis,
-    lu: Factors,
-    vectors: Vectors,
-    direction: Direction,
-    free: Superbasics,
-    progress: Progress,
-) -> int:
+    model: Model, quadratic: Quadratic, basis: Basis, lu: Factors, vectors: Vectors, direction: Direction,
+    free: Superbasics, progress: Progress,
+) -> int:  # fmt: skip
     """Form p = Z p_S, and ask for H p.
 
     If R is nonsingular, R'R p_S = -Z'g gives the Newton step. Otherwise R p_S = 0 gives a direction of zero

@@ -52,15 +52,9 @@ def _right_hand_side_scale(lower: Vector, upper: Vector) -> float:
 
 @entry
 def geometric_scaling(
-    matrix: Compressed,
-    binding: Bytes,
-    scales: Vector,
-    smallest: Vector,
-    largest: Vector,
-    tolerance: float,
-    equilibrate: bool,
-    history: Vector,
-) -> int:
+    matrix: Compressed, binding: Bytes, scales: Vector, smallest: Vector, largest: Vector, tolerance: float,
+    equilibrate: bool, history: Vector,
+) -> int:  # fmt: skip
     """Scale rows and columns in turn while the worst column ratio falls below `tolerance` times the last.
 
     Rows that are not `binding` have no say in the column scales. With `equilibrate`, the largest entry of
@@ -95,7 +89,7 @@ def scale_rows(matrix: Compressed, columns: Vector, rows: Vector, smallest: Vect
         smallest[i], largest[i] = math.inf, 0.0
     for j in range(len(columns)):
         for k in range(matrix.start[j], matrix.start[j + 1]):
-            i, size = matrix.index[k], abs(matrix.value[k]) * columns[j]
+            i, size = matrix.indices[k], abs(matrix.value[k]) * columns[j]
             smallest[i], largest[i] = min(smallest[i], size), max(largest[i], size)
     for i in range(len(rows)):
         if largest[i] > 0.0:
@@ -111,8 +105,8 @@ def scale_columns(
     for j in range(len(columns)):
         smallest, largest = math.inf, 0.0
         for k in range(matrix.start[j], matrix.start[j + 1]):
-            if binding[matrix.index[k]]:
-                size = abs(matrix.value[k]) / rows[matrix.index[k]]
+            if binding[matrix.indices[k]]:
+                size = abs(matrix.value[k]) / rows[matrix.indices[k]]
                 smallest, largest = min(smallest, size), max(largest, size)
         if largest > 0.0:
             if damping > 0.0:

@@ -2,7 +2,7 @@
 
 import math
 
-from nag_e04.jit import Vector, entry, kernel
+from nag_e04.jit import IntVector, Vector, entry, kernel
 from nag_e04.linalg.vectors import dot
 from nag_e04.sqopt.basis import (
     compute_multipliers,
@@ -11,7 +11,7 @@ from nag_e04.sqopt.basis import (
     solve_multipliers,
     take_step,
 )
-from nag_e04.sqopt.expand import largest_rate, make_nonbasic, ratio_test
+from nag_e04.sqopt.expand import is_real_step, largest_rate, make_nonbasic, ratio_test
 from nag_e04.sqopt.lu.solves import solve_column, solve_row
 from nag_e04.sqopt.lu.storage import Factors
 from nag_e04.sqopt.lu.update import replace_column
@@ -24,6 +24,7 @@ from nag_e04.sqopt.model import (
     Progress,
     Vectors,
     begin_iteration,
+    gain,
     phase_outcome,
 )
 from nag_e04.sqopt.pricing import partial_price
@@ -32,15 +33,9 @@ from nag_e04.sqopt.problem import State
 
 @entry
 def simplex_iterations(
-    model: Model,
-    gradient: Vector,
-    basis: Basis,
-    lu: Factors,
-    vectors: Vectors,
-    direction: Direction,
-    controls: Controls,
-    progress: Progress,
-) -> int:
+    model: Model, gradient: Vector, basis: Basis, lu: Factors, vectors: Vectors, direction: Direction,
+    controls: Controls, progress: Progress,
+) -> int:  # fmt: skip
     """Iterate until the driver is needed. `gradient` is the cost in phase 2, and zero in phase 1."""
     while True:  # ends at the latest when `itn` reaches `pause_at`
         evaluate(model, basis, lu, vectors, controls, progress)
@@ -70,7 +65,7 @@ def simplex_iterations(
         make_nonbasic(model, basis, leaving, block, controls, progress)
         progress.leaving_superbasic = q
         if leaving != q:  # otherwise q has only gone to its other bound
-            p = vectors.column.index[block.place]
+            p = vectors.column.indices[block.place]
             solve_row(lu, p, vectors.row)
             if not enter_basis(basis, lu, vectors, q, p, controls, progress):
                 return Outcome.FACTORIZE
@@ -102,19 +97,17 @@ def enter_basis(
 
 
 @entry
-def edge_length(
-    model: Model,
-    basis: Basis,
-    lu: Factors,
-    vectors: Vectors,
-    direction: Direction,
-    q: int,
-    sign: float,
-    controls: Controls,
-    progress: Progress,
-) -> float:
-    """How far nonbasic variable q can move, up to 1, before any variable reaches a bound."""
-    solve_column(lu, model.matrix, q, vectors.column)
-    progress.moving = set_edge(basis, vectors.column, q, sign, direction)
-    block = ratio_test(model, basis.x, direction, 1.0, controls, progress)
-    return 0.0 if block.degenerate else block.step
+def has_level_edge(
+    model: Model, basis: Basis, lu: Factors, vectors: Vectors, direction: Direction, candidates: IntVector,
+    controls: Controls, progress: Progress,
+) -> bool:  # fmt: skip
+    """Whether one of the nonbasic candidates can take a real step before some variable reaches a bound."""
+    for k in range(len(candidates)):
+        q = candidates[k]
+        solve_column(lu, model.matrix, q, vectors.column)
+        for sign in (1.0, -1.0):
+            if gain(basis.state[q], -sign) > 0.0:
+                progress.moving = set_edge(basis, vectors.column, q, sign, direction)
+                if is_real_step(ratio_test(model, basis.x, direction, 1.0, controls, progress), controls):
+                    return True
+    return False

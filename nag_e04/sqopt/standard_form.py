@@ -92,7 +92,7 @@ def scaled_hessian(hessian: SparseMatrix, units: Units) -> Compressed:
 
 def scaled_matrix(matrix: Compressed, row_factors: Vector, column_factors: Vector) -> Compressed:
     """A copy whose first len(column_factors) columns are scaled."""
-    result = Compressed(matrix.start, matrix.index, np.array(matrix.value, np.float64))
+    result = Compressed(matrix.start, matrix.indices, np.array(matrix.value, np.float64))
     select(scale_entries, len(matrix.value))(result, row_factors, column_factors)
     return result
 
@@ -102,4 +102,4 @@ def scale_entries(matrix: Compressed, row_factors: Vector, column_factors: Vecto
     """a_ij *= row_factors[i] * column_factors[j]."""
     for j in range(len(column_factors)):
         for k in range(matrix.start[j], matrix.start[j + 1]):
-            matrix.value[k] *= row_factors[matrix.index[k]] * column_factors[j]
+            matrix.value[k] *= row_factors[matrix.indices[k]] * column_factors[j]

@@ -79,13 +79,13 @@ def measure_edge(
     clear(part)
     reduced_cost, size, weight, count = gradient[q], abs(gradient[q]), edges.reference[q], 0
     for k in range(column.fill.count):
-        i = column.index[k]
+        i = column.indices[k]
         j = basis.basic[i]
         term, counted = gradient[j] * column.value[i], edges.reference[j] * column.value[i]
         reduced_cost -= term
         size += abs(term)
         weight += counted * counted
-        part.value[i], part.index[count] = counted, i
+        part.value[i], part.indices[count] = counted, i
         count += counted != 0.0
     part.fill.count = count
     edges.reduced_cost[q], edges.weight[q] = reduced_cost, max(weight, _LEAST_WEIGHT)
@@ -108,7 +108,7 @@ def is_worth_using_rows(by_rows: Compressed, y: SparseVector) -> bool:
     """Whether y'A is cheaper as a sum of rows than as a product with each column."""
     entries = 0
     for k in range(y.fill.count):
-        entries += by_rows.start[y.index[k] + 1] - by_rows.start[y.index[k]]
+        entries += by_rows.start[y.indices[k] + 1] - by_rows.start[y.indices[k]]
     return entries < _BY_ROWS * len(by_rows.value)
 
 
@@ -117,23 +117,14 @@ def sum_rows(by_rows: Compressed, y: SparseVector, total: SparseVector) -> None:
     """total = y'(A, -I). The caller zeroes each element as it uses it."""
     total.fill.count = 0
     for k in range(y.fill.count):
-        add_line(total, by_rows, y.index[k], y.value[y.index[k]])
+        add_line(total, by_rows, y.indices[k], y.value[y.indices[k]])
 
 
 @kernel
 def update_edges(
-    matrix: Compressed,
-    by_rows: Compressed,
-    state: Bytes,
-    edges: Edges,
-    q: int,
-    leaving: int,
-    pivot: float,
-    row: SparseVector,
-    overlaps: Vector,
-    tableau_row: SparseVector,
-    tolerance: float,
-) -> None:
+    matrix: Compressed, by_rows: Compressed, state: Bytes, edges: Edges, q: int, leaving: int, pivot: float,
+    row: SparseVector, overlaps: Vector, tableau_row: SparseVector, tolerance: float,
+) -> None:  # fmt: skip
     """Update every edge for the exchange of q and `leaving`, which `state` must both show as basic.
 
     `row` is the pivot row of B^-1, and `overlaps` is B'^-1 times the reference part of B^-1 a_q.
@@ -142,7 +133,7 @@ def update_edges(
     if is_worth_using_rows(by_rows, row):
         sum_rows(by_rows, row, tableau_row)
         for k in range(tableau_row.fill.count):
-            j = tableau_row.index[k]
+            j = tableau_row.indices[k]
             element, tableau_row.value[j] = tableau_row.value[j], 0.0
             if is_movable(state[j]) and abs(element) > NEGLIGIBLE:
                 update_edge(edges, j, element * inverse, line_dot(matrix, j, overlaps), entering)
@@ -152,8 +143,8 @@ def update_edges(
             if is_movable(state[j]):
                 element, overlap = 0.0, 0.0
                 for k in range(matrix.start[j], matrix.start[j + 1]):
-                    element += matrix.value[k] * row.value[matrix.index[k]]
-                    overlap += matrix.value[k] * overlaps[matrix.index[k]]
+                    element += matrix.value[k] * row.value[matrix.indices[k]]
+                    overlap += matrix.value[k] * overlaps[matrix.indices[k]]
                 update_edge(edges, j, element * inverse, overlap, entering)
                 rescore(edges, state[j], j, tolerance)
     edges.reduced_cost[leaving] = -entering[0] * inverse
@@ -163,19 +154,14 @@ def update_edges(
 
 @kernel
 def change_costs(
-    matrix: Compressed,
-    by_rows: Compressed,
-    state: Bytes,
-    edges: Edges,
-    pi_change: SparseVector,
-    scratch: SparseVector,
-    tolerance: float,
-) -> None:
+    matrix: Compressed, by_rows: Compressed, state: Bytes, edges: Edges, pi_change: SparseVector,
+    scratch: SparseVector, tolerance: float,
+) -> None:  # fmt: skip
     """Update the reduced costs for a change in pi."""
     if is_worth_using_rows(by_rows, pi_change):
         sum_rows(by_rows, pi_change, scratch)
         for k in range(scratch.fill.count):
-            j = scratch.index[k]
+            j = scratch.indices[k]
             edges.reduced_cost[j] -= scratch.value[j]
             scratch.value[j] = 0.0
             rescore(edges, state[j], j, tolerance)

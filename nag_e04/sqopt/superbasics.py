@@ -44,14 +44,9 @@ class Superbasics(NamedTuple):
 
 @kernel
 def multiply_by_z_transposed(
-    matrix: Compressed,
-    basis: Basis,
-    lu: Factors,
-    variables: IntVector,
-    v: Vector,
-    pi: SparseVector,
+    matrix: Compressed, basis: Basis, lu: Factors, variables: IntVector, v: Vector, pi: SparseVector,
     result: Vector,
-) -> float:
+) -> float:  # fmt: skip
     """result = Z'v = v_S - S'pi, where B'pi = v_B. Returns the size of pi."""
     pi_norm = compute_multipliers(basis, lu, v, pi)
     for k in range(len(variables)):
@@ -101,16 +96,9 @@ def choose_replacement(model: Model, x: Vector, free: Superbasics, largest: floa
 
 @kernel
 def swap_with_basic(
-    model: Model,
-    basis: Basis,
-    lu: Factors,
-    vectors: Vectors,
-    free: Superbasics,
-    k: int,
-    p: int,
-    controls: Controls,
-    progress: Progress,
-) -> bool:
+    model: Model, basis: Basis, lu: Factors, vectors: Vectors, free: Superbasics, k: int, p: int,
+    controls: Controls, progress: Progress,
+) -> bool:  # fmt: skip
     """After `find_pivots`, swap superbasic k and basic p. False if B must be factorized afresh."""
     q = free.variable[k]
     exchange_column(free.rt, free.shape.count, k, free.work)

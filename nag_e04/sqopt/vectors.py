@@ -14,10 +14,10 @@ PLACEHOLDER = 1e-100
 
 
 class Compressed(NamedTuple):
-    """A matrix by columns (or rows): line j is index[start[j]:start[j + 1]] with the matching values."""
+    """A matrix by columns (or rows): line j is indices[start[j]:start[j + 1]] with the matching values."""
 
     start: IntVector
-    index: Int32Vector
+    indices: Int32Vector
     value: Vector
 
 
@@ -29,10 +29,10 @@ class Fill(Record):
 
 
 class SparseVector(NamedTuple):
-    """A full-length array that is zero except at index[:fill.count]."""
+    """A full-length array that is zero except at indices[:fill.count]."""
 
     value: Vector
-    index: IntVector
+    indices: IntVector
     fill: Fill
 
 
@@ -49,7 +49,7 @@ def clear(v: SparseVector) -> None:
             v.value[i] = 0.0
     else:
         for k in range(v.fill.count):
-            v.value[v.index[k]] = 0.0
+            v.value[v.indices[k]] = 0.0
     v.fill.count = 0
 
 
@@ -57,7 +57,7 @@ def clear(v: SparseVector) -> None:
 def add_element(v: SparseVector, i: int, amount: float) -> None:
     """v[i] += amount."""
     if v.value[i] == 0.0:
-        v.index[v.fill.count] = i
+        v.indices[v.fill.count] = i
         v.fill.count += 1
     total = v.value[i] + amount
     v.value[i] = total if total != 0.0 else PLACEHOLDER
@@ -68,9 +68,9 @@ def add_line(v: SparseVector, matrix: Compressed, j: int, factor: float) -> None
     """v += factor * (line j of the matrix)."""
     count = v.fill.count
     for k in range(matrix.start[j], matrix.start[j + 1]):
-        i = matrix.index[k]
+        i = matrix.indices[k]
         before = v.value[i]
-        v.index[count] = i  # kept only if the element is new: no branch for the processor to guess
+        v.indices[count] = i  # kept only if the element is new: no branch for the processor to guess
         count += before == 0.0
         total = before + factor * matrix.value[k]
         v.value[i] = total if total != 0.0 else PLACEHOLDER
@@ -82,7 +82,7 @@ def list_nonzeros(v: SparseVector) -> None:
     """Rebuild the index of a vector whose values were written directly."""
     count = 0
     for i in range(len(v.value) - 1):
-        v.index[count] = i
+        v.indices[count] = i
         count += v.value[i] != 0.0
     v.fill.count = count
 
@@ -92,7 +92,7 @@ def line_dot(matrix: Compressed, j: int, y: Vector) -> float:
     """The inner product of line j with y."""
     total = 0.0
     for k in range(matrix.start[j], matrix.start[j + 1]):
-        total += matrix.value[k] * y[matrix.index[k]]
+        total += matrix.value[k] * y[matrix.indices[k]]
     return total
 
 
@@ -105,7 +105,7 @@ def multiply(matrix: Compressed, x: Vector, product: Vector) -> None:
         factor = x[j]
         if factor != 0.0:
             for k in range(matrix.start[j], matrix.start[j + 1]):
-                product[matrix.index[k]] += factor * matrix.value[k]
+                product[matrix.indices[k]] += factor * matrix.value[k]
 
 
 @entry
@@ -113,12 +113,12 @@ def transpose(matrix: Compressed, result: Compressed) -> None:
     """Store the matrix the other way round. `result.start` must be zero on entry."""
     lines = len(matrix.start) - 1
     for k in range(matrix.start[lines]):
-        result.start[matrix.index[k]] += 1
+        result.start[matrix.indices[k]] += 1
     for i in range(1, len(result.start)):
         result.start[i] += result.start[i - 1]
     for j in range(lines - 1, -1, -1):
         for k in range(matrix.start[j], matrix.start[j + 1]):
-            i = matrix.index[k]
+            i = matrix.indices[k]
             result.start[i] -= 1
-            result.index[result.start[i]] = j
+            result.indices[result.start[i]] = j
             result.value[result.start[i]] = matrix.value[k]

@@ -93,7 +93,7 @@ def measure_errors(
         primal = max(primal, max(model.lower[j] - value, value - model.upper[j]) - _ROUNDING * allowance)
         reduced_cost, terms = model.cost[j], abs(model.cost[j])
         for k in range(matrix.start[j], matrix.start[j + 1]):
-            i = matrix.index[k]
+            i = matrix.indices[k]
             activity[i] += matrix.value[k] * x[j]
             size[i] += abs(matrix.value[k] * x[j])
             reduced_cost -= matrix.value[k] * pi[i]
@@ -116,24 +116,15 @@ def has_other_optima(phases: Phases, point: Point) -> bool:
     state = work.basis.state
     zero = np.abs(point.scaled_multipliers) <= 1e-3 * work.controls.optimality
     free = (state <= np.uint8(State.UPPER)) | (state == np.uint8(State.BETWEEN))
-    for q in np.flatnonzero(zero & free)[:_PROBES].tolist():
-        for sign, blocked in ((1.0, State.UPPER), (-1.0, State.LOWER)):
-            if state[q] != blocked and phases.optimizer.can_move_freely(q, sign):
-                return True
-    return False
+    candidates = (zero & free).nonzero()[0][:_PROBES]
+    return len(candidates) > 0 and phases.optimizer.has_level_move(candidates)
 
 
 @entry
 def extremes(
-    x: Vector,
-    lower: Vector,
-    upper: Vector,
-    state: Bytes,
-    multipliers: Vector,
-    n: int,
-    sizes: Vector,
+    x: Vector, lower: Vector, upper: Vector, state: Bytes, multipliers: Vector, n: int, sizes: Vector,
     places: IntVector,
-) -> None:
+) -> None:  # fmt: skip
     """The largest x, pi, violation and wrong multiplier, and the variables that have them."""
     for j in range(len(x)):
         figures = (

@@ -83,7 +83,7 @@ class Workspace:
         """The scaled (A, -I) by rows."""
         matrix = self.model.matrix
         result = Compressed(
-            np.zeros(self.m + 1, np.int64), np.empty_like(matrix.index), np.empty_like(matrix.value)
+            np.zeros(self.m + 1, np.int64), np.empty_like(matrix.indices), np.empty_like(matrix.value)
         )
         select(transpose, self.size)(matrix, result)
         return result

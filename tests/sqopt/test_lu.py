@@ -32,7 +32,7 @@ class Factored:
         v.value[: self.m], v.fill.usual = rhs, expected
         list_nonzeros(v)
         solve_transposed(self.lu, v, -1) if transposed else solve(self.lu, v, False)
-        assert sorted(v.index[: v.fill.count]) == list(np.flatnonzero(v.value))
+        assert sorted(v.indices[: v.fill.count]) == list(np.flatnonzero(v.value))
         return v.value[: self.m]
 
     def residual(self, rng):

@@ -110,7 +110,11 @@ def test_lu_tolerances():
     often = {"factorization_frequency": 5}
     assert max(record.l_max for record in events(Factorization, lu_factor_tolerance=1.5, **often)) <= 1.5
     assert max(record.l_max for record in events(Factorization, **often)) > 1.5
-    assert all(record.dense == record.bump for record in events(Factorization, lu_density_tolerance=0.0))
+    dense_orders = (
+        sum(record.dense for record in events(Factorization, lu_density_tolerance=density, **often))
+        for density in (0.1, 0.6)
+    )
+    assert next(dense_orders) > next(dense_orders) > 0
     assert not any(record.dense for record in events(Factorization, lu_density_tolerance=1.0))
     assert len(events(Factorization, lu_update_tolerance=1.0)) > len(events(Factorization, lu_update_tolerance=1e6))
 

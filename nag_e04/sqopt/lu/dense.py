@@ -27,7 +27,7 @@ def eliminate_dense(
         column = block[rank * size : (rank + 1) * size]
         fill(column, 0.0)
         for k in range(columns.start[c], columns.end[c]):
-            column[place[columns.index[k]]] = columns.value[k]
+            column[place[columns.indices[k]]] = columns.value[k]
         best = reduce_column(block, column, rank)
         if abs(column[best]) > done.floor[c]:
             for t in range(0, (rank + 1) * size, size):

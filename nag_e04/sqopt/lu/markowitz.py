@@ -106,7 +106,7 @@ def load_bump(
             continue
         largest, largest_active = 1.0, 0.0
         for k in range(matrix.start[basic[c]], matrix.start[basic[c] + 1]):
-            i, value = matrix.index[k], matrix.value[k]
+            i, value = matrix.indices[k], matrix.value[k]
             largest = max(largest, abs(value))
             if done.column_of[i] == UNPIVOTED:
                 append(active.columns, c, i, value)
@@ -136,7 +136,7 @@ def choose_pivot(active: Active, floor: Vector, multiplier_limit: float) -> tupl
                 return -1, c
             least = max(active.largest[c] / multiplier_limit, floor[c])
             for k in range(columns.start[c], columns.end[c]):
-                i = columns.index[k]
+                i = columns.indices[k]
                 count = (length - 1) * (rows.end[i] - rows.start[i] - 1)
                 if count < best and abs(columns.value[k]) >= least:
                     best_row, best_column, best = i, c, count
@@ -147,7 +147,7 @@ def choose_pivot(active: Active, floor: Vector, multiplier_limit: float) -> tupl
         r = active.row_buckets.after[m + length]
         while r < m:
             for k in range(rows.start[r], rows.end[r]):
-                j = rows.index[k]
+                j = rows.indices[k]
                 count = (length - 1) * (columns.end[j] - columns.start[j] - 1)
                 if count < best:
                     size = abs(columns.value[find(columns, j, r)])
@@ -165,7 +165,7 @@ def detach_column(active: Active, c: int) -> None:
     """Take column c out of the row patterns, and it and its rows out of their buckets."""
     unlink(active.column_buckets, c)
     for k in range(active.columns.start[c], active.columns.end[c]):
-        i = active.columns.index[k]
+        i = active.columns.indices[k]
         unlink(active.row_buckets, i)
         remove(active.rows, i, find(active.rows, i, c))
 
@@ -174,7 +174,7 @@ def detach_column(active: Active, c: int) -> None:
 def refile_rows(active: Active, c: int) -> None:
     """Put the rows of the detached column c back into buckets, and forget their multipliers."""
     for k in range(active.columns.start[c], active.columns.end[c]):
-        i = active.columns.index[k]
+        i = active.columns.indices[k]
         link(active.row_buckets, active.rows, i)
         active.multiplier[i] = 0.0
 
@@ -185,7 +185,7 @@ def update_column(active: Active, c: int, j: int, u: float) -> bool:
     columns, rows = active.columns, active.rows
     largest, fill = 0.0, columns.end[c] - columns.start[c]
     for k in range(columns.end[j] - 1, columns.start[j] - 1, -1):
-        i = columns.index[k]
+        i = columns.indices[k]
         value = columns.value[k] - u * active.multiplier[i]
         columns.value[k], active.met_in[i] = value, j
         fill -= active.multiplier[i] != 0.0
@@ -197,7 +197,7 @@ def update_column(active: Active, c: int, j: int, u: float) -> bool:
         if not make_room(columns, j, fill):
             return False
         for k in range(columns.start[c], columns.end[c]):
-            i = columns.index[k]
+            i = columns.indices[k]
             value = -u * active.multiplier[i]
             if active.met_in[i] != j and abs(value) > NEGLIGIBLE:
                 if not make_room(rows, i, 1):
@@ -221,11 +221,11 @@ def eliminate(active: Active, done: Elimination, r: int, c: int) -> tuple[bool, 
     below = columns.end[c] - columns.start[c]
     change = -below - 1
     for k in range(columns.start[c], columns.end[c]):
-        i = columns.index[k]
+        i = columns.indices[k]
         active.multiplier[i], active.met_in[i] = columns.value[k] / pivot, -1
         record_multiplier(done, i, c, active.multiplier[i])
     for place in range(rows.start[r], rows.end[r]):
-        j = rows.index[place]
+        j = rows.indices[place]
         length = columns.end[j] - columns.start[j]
         unlink(active.column_buckets, j)
         k = find(columns, j, r)

@@ -30,7 +30,7 @@ def pivot_on_unit_columns(
     for c in range(len(basic)):
         k = matrix.start[basic[c]]
         if matrix.start[basic[c] + 1] == k + 1:
-            r = matrix.index[k]
+            r = matrix.indices[k]
             if done.column_of[r] == UNPIVOTED and abs(matrix.value[k]) > limits.singularity:
                 record_pivot(done, r, c, matrix.value[k])
 
@@ -45,15 +45,15 @@ def list_rows(
     for c in range(len(basic)):
         if done.row_of[c] == UNPIVOTED:
             for k in range(matrix.start[basic[c]], matrix.start[basic[c] + 1]):
-                rows.end[matrix.index[k]] += done.column_of[matrix.index[k]] == UNPIVOTED
+                rows.end[matrix.indices[k]] += done.column_of[matrix.indices[k]] == UNPIVOTED
     lay_out(rows, room)
     for c in range(len(basic)):
         count = 0
         if done.row_of[c] == UNPIVOTED:
             for k in range(matrix.start[basic[c]], matrix.start[basic[c] + 1]):
-                i = matrix.index[k]
+                i = matrix.indices[k]
                 if done.column_of[i] == UNPIVOTED:
-                    rows.index[rows.end[i]] = c
+                    rows.indices[rows.end[i]] = c
                     rows.end[i] += 1
                     count += 1
         counts[c] = count
@@ -64,7 +64,7 @@ def try_singleton(matrix: Compressed, j: int, r: int, c: int, done: Elimination,
     """Pivot column c, which is a_j, in row r (or in its one free row if r < 0). Returns the row, or -1."""
     pivot, largest, largest_free = 0.0, 1.0, 0.0
     for k in range(matrix.start[j], matrix.start[j + 1]):
-        i, value = matrix.index[k], matrix.value[k]
+        i, value = matrix.indices[k], matrix.value[k]
         largest = max(largest, abs(value))
         if done.column_of[i] == UNPIVOTED:
             largest_free = max(largest_free, abs(value))
@@ -73,7 +73,7 @@ def try_singleton(matrix: Compressed, j: int, r: int, c: int, done: Elimination,
     if abs(pivot) <= limits.singularity * largest or abs(pivot) * limits.singleton_multiplier < largest_free:
         return -1
     for k in range(matrix.start[j], matrix.start[j + 1]):
-        i = matrix.index[k]
+        i = matrix.indices[k]
         if done.column_of[i] != UNPIVOTED:
             record_upper(done, i, c, matrix.value[k])
         elif i != r:
@@ -84,14 +84,9 @@ def try_singleton(matrix: Compressed, j: int, r: int, c: int, done: Elimination,
 
 @kernel
 def peel_columns(
-    matrix: Compressed,
-    basic: IntVector,
-    done: Elimination,
-    rows: Lines,
-    counts: IntVector,
-    queue: IntVector,
-    limits: Thresholds,
-) -> None:
+    matrix: Compressed, basic: IntVector, done: Elimination, rows: Lines, counts: IntVector,
+    queue: IntVector, limits: Thresholds,
+) -> None:  # fmt: skip
     """Pivot on column singletons until none is left. `counts` comes from `list_rows`."""
     waiting = 0
     for c in range(len(basic)):
@@ -104,7 +99,7 @@ def peel_columns(
         r = try_singleton(matrix, basic[c], -1, c, done, limits)
         if r >= 0:
             for k in range(rows.start[r], rows.end[r]):
-                other = rows.index[k]
+                other = rows.indices[k]
                 counts[other] -= 1
                 if counts[other] == 1:
                     queue[waiting] = other
@@ -113,14 +108,9 @@ def peel_columns(
 
 @kernel
 def peel_rows(
-    matrix: Compressed,
-    basic: IntVector,
-    done: Elimination,
-    rows: Lines,
-    counts: IntVector,
-    queue: IntVector,
-    limits: Thresholds,
-) -> None:
+    matrix: Compressed, basic: IntVector, done: Elimination, rows: Lines, counts: IntVector,
+    queue: IntVector, limits: Thresholds,
+) -> None:  # fmt: skip
     """Pivot on row singletons until none is left."""
     waiting = 0
     for r in range(len(basic)):
@@ -133,11 +123,11 @@ def peel_rows(
         r = queue[waiting]
         c = -1
         for k in range(rows.start[r], rows.end[r]):
-            if done.row_of[rows.index[k]] == UNPIVOTED:
-                c = rows.index[k]
+            if done.row_of[rows.indices[k]] == UNPIVOTED:
+                c = rows.indices[k]
         if c >= 0 and try_singleton(matrix, basic[c], r, c, done, limits) >= 0:
             for k in range(matrix.start[basic[c]], matrix.start[basic[c] + 1]):
-                other = matrix.index[k]
+                other = matrix.indices[k]
                 counts[other] -= 1
                 if counts[other] == 1:
                     queue[waiting] = other

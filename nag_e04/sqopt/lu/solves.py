@@ -8,7 +8,7 @@ from nag_e04.sqopt.vectors import NEGLIGIBLE, Compressed, SparseVector, add_elem
 _DE_BRUIJN = 0x077CB531
 _BIT_NUMBER = tuple(sorted(range(32), key=lambda k: ((_DE_BRUIJN << k) >> 27) & 31))
 
-_DENSE = 0.3
+_DENSE = 0.1
 """Beyond this share of nonzeros it is cheaper to look at every pivot than to track them."""
 
 
@@ -25,10 +25,10 @@ def substitute_all(triangle: Triangle, diagonal: Vector, v: SparseVector, first:
         if len(diagonal) > 0:
             value /= diagonal[p]
             y[p] = value
-        v.index[count] = p
+        v.indices[count] = p
         count += 1
         for k in range(lines.start[p], lines.end[p]):
-            y[lines.index[k]] -= value * lines.value[k]
+            y[lines.indices[k]] -= value * lines.value[k]
     v.fill.count = count
 
 
@@ -43,7 +43,7 @@ def substitute_reached(triangle: Triangle, diagonal: Vector, v: SparseVector, pe
     """The same arithmetic as `substitute_all`, visiting only the pivots that a nonzero reaches."""
     lines, y, count = triangle.lines, v.value, 0
     for k in range(v.fill.count):
-        mark(pending, triangle.rank[v.index[k]])
+        mark(pending, triangle.rank[v.indices[k]])
     for word in range(len(pending)):
         while pending[word] != 0:
             lowest = pending[word] & -pending[word]
@@ -56,10 +56,10 @@ def substitute_reached(triangle: Triangle, diagonal: Vector, v: SparseVector, pe
             if len(diagonal) > 0:
                 value /= diagonal[p]
                 y[p] = value
-            v.index[count] = p
+            v.indices[count] = p
             count += 1
             for k in range(lines.start[p], lines.end[p]):
-                i = lines.index[k]
+                i = lines.indices[k]
                 y[i] -= value * lines.value[k]
                 mark(pending, triangle.rank[i])
     v.fill.count = count
@@ -67,14 +67,9 @@ def substitute_reached(triangle: Triangle, diagonal: Vector, v: SparseVector, pe
 
 @inlined
 def substitute(
-    triangle: Triangle,
-    diagonal: Vector,
-    v: SparseVector,
-    pending: IntVector,
-    first: int,
-    last: int,
+    triangle: Triangle, diagonal: Vector, v: SparseVector, pending: IntVector, first: int, last: int,
     expected: float,
-) -> None:
+) -> None:  # fmt: skip
     """Solve with one triangle by whichever method suits a result of `expected` nonzeros."""
     if max(expected, v.fill.count) > _DENSE * len(triangle.rank):
         substitute_all(triangle, diagonal, v, first, last)
@@ -93,8 +88,8 @@ def solve(lu: Factors, v: SparseVector, keep_spike: bool) -> None:
             add_element(v, lu.eta_row[t], -amount)
     if keep_spike:
         for k in range(v.fill.count):
-            lu.spike.index[k] = v.index[k]
-            lu.spike.value[k] = v.value[v.index[k]]  # packed, unlike other sparse vectors
+            lu.spike.indices[k] = v.indices[k]
+            lu.spike.value[k] = v.value[v.indices[k]]  # packed, unlike other sparse vectors
         lu.spike.fill.count = v.fill.count
     substitute(lu.u_columns, lu.diagonal, v, lu.pending, slots - m - updates, slots, v.fill.usual)
     v.fill.usual += 0.1 * (v.fill.count - v.fill.usual)
@@ -123,9 +118,9 @@ def note_multipliers(etas: Compressed, t: int, z: SparseVector, p: int, diagonal
     """
     end = etas.start[t]
     for k in range(z.fill.count):
-        i = z.index[k]
+        i = z.indices[k]
         if i != p:
-            etas.index[end] = i
+            etas.indices[end] = i
             etas.value[end] = -diagonal * z.value[i]
             end += 1
     etas.start[t + 1] = end

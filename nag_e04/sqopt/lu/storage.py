@@ -25,7 +25,7 @@ class Lines(NamedTuple):
     start: IntVector
     end: IntVector
     limit: IntVector
-    index: Int32Vector
+    indices: Int32Vector
     value: Vector
 
 
@@ -113,10 +113,10 @@ def move_to_tail(lines: Lines, i: int, extra: int) -> bool:
     last = len(lines.start) - 1
     old, new, length = lines.start[i], lines.start[last], lines.end[i] - lines.start[i]
     limit = new + length + extra + length // 2 + ELBOW_ROOM
-    if limit > len(lines.index):
+    if limit > len(lines.indices):
         return False
     for k in range(length):
-        lines.index[new + k] = lines.index[old + k]
+        lines.indices[new + k] = lines.indices[old + k]
     if len(lines.value) > 0:
         for k in range(length):
             lines.value[new + k] = lines.value[old + k]
@@ -128,14 +128,14 @@ def move_to_tail(lines: Lines, i: int, extra: int) -> bool:
 @inlined
 def make_room(lines: Lines, i: int, extra: int) -> bool:
     """See that line i can take `extra` more entries. False if the storage is full."""
-    return bool(lines.end[i] + extra <= lines.limit[i]) or move_to_tail(lines, np.int64(i), extra)
+    return bool(lines.end[i] + extra <= lines.limit[i]) or move_to_tail(lines, i, extra)
 
 
 @inlined
 def append(lines: Lines, i: int, index: int, value: float) -> None:
     """Add an entry to line i, which must have room."""
     k = lines.end[i]
-    lines.index[k] = index
+    lines.indices[k] = index
     if len(lines.value) > 0:
         lines.value[k] = value
     lines.end[i] = k + 1
@@ -145,7 +145,7 @@ def append(lines: Lines, i: int, index: int, value: float) -> None:
 def find(lines: Lines, i: int, index: int) -> int:
     """The place of an entry that line i is known to have."""
     k: int = lines.start[i]
-    while lines.index[k] != index:
+    while lines.indices[k] != index:
         k += 1
     return k
 
@@ -154,7 +154,7 @@ def find(lines: Lines, i: int, index: int) -> int:
 def remove(lines: Lines, i: int, k: int) -> None:
     """Take the entry at place k out of line i."""
     last = lines.end[i] - 1
-    lines.index[k] = lines.index[last]
+    lines.indices[k] = lines.indices[last]
     if len(lines.value) > 0:
         lines.value[k] = lines.value[last]
     lines.end[i] = last

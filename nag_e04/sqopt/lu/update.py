@@ -31,7 +31,7 @@ def replace_column(lu: Factors, p: int, pivot: float, row: SparseVector, growth_
     if not make_room(lu.u_columns.lines, p, spike.fill.count):
         return False
     for k in range(spike.fill.count):
-        i, value = spike.index[k], spike.value[k]
+        i, value = spike.indices[k], spike.value[k]
         if i != p and abs(value) > NEGLIGIBLE:
             if not make_room(lu.u_rows.lines, i, 1):
                 return False
@@ -45,7 +45,7 @@ def replace_column(lu: Factors, p: int, pivot: float, row: SparseVector, growth_
     lu.eta_row[t] = p
     lu.sizes.len_l += lu.etas.start[t + 1] - lu.etas.start[t]
     lu.sizes.updates = t + 1
-    return bool(m + t + 1 < slots and lu.etas.start[t + 1] + m <= len(lu.etas.index))
+    return bool(m + t + 1 < slots and lu.etas.start[t + 1] + m <= len(lu.etas.indices))
 
 
 @kernel
@@ -55,15 +55,15 @@ def new_diagonal(lu: Factors, p: int, scratch: SparseVector) -> tuple[float, flo
     clear(scratch)
     largest = NEGLIGIBLE
     for k in range(spike.fill.count):
-        scratch.value[spike.index[k]] = spike.value[k]
+        scratch.value[spike.indices[k]] = spike.value[k]
         largest = max(largest, abs(spike.value[k]))
     diagonal, largest_term = scratch.value[p], 0.0
     for k in range(etas.start[t], etas.start[t + 1]):
-        term = etas.value[k] * scratch.value[etas.index[k]]
+        term = etas.value[k] * scratch.value[etas.indices[k]]
         diagonal -= term
         largest_term = max(largest_term, abs(term))
     for k in range(spike.fill.count):
-        scratch.value[spike.index[k]] = 0.0
+        scratch.value[spike.indices[k]] = 0.0
     return diagonal, largest_term / largest
 
 
@@ -72,7 +72,7 @@ def delete_line(lines: Lines, crossing: Lines, p: int) -> int:
     """Empty line p, in both copies of U. Returns how many entries it had."""
     length: int = lines.end[p] - lines.start[p]
     for k in range(lines.start[p], lines.end[p]):
-        i = lines.index[k]
+        i = lines.indices[k]
         remove(crossing, i, find(crossing, i, p))
     lines.end[p] = lines.start[p]
     return length
