@@ -46,11 +46,7 @@ def test_the_example_programs_print_nags_listings(shared):
     assert len(entries) >= 39
     others = {entry.name: entry.comparison for entry in entries if not entry.comparison}
     assert others.pop("e04ncf/mark17-aix.r").verdict is Verdict.OTHER_PATH
-    # E04NKF needs less workspace than NAG's 428 and 358.
-    for name, comparison in others.items():
-        assert name.startswith(("e04nkf/", "e04nlf/"))
-        faults = [each for each in comparison.differences if not each.cause.is_harmless]
-        assert {each.expected for each in faults} == {"428", "358"}
+    assert not others
 
 
 def test_two_paths_of_the_sparse_solver_reach_the_same_solution(tmp_path):

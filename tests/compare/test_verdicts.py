@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nag_e04 import Verdict, compare
-from nag_e04.examples.harness import reference_folder
+from nag_e04.examples.harness import example_listing, reference_folder
 
 SQP = (reference_folder() / "e04upf" / "mark18.r").read_text()
 QP = """\
@@ -225,3 +225,32 @@ def test_any_damage_gets_a_verdict_that_does_not_depend_on_the_order(listing, ed
     result = compare(listing, damaged + "\n")
     assert bool(result) == bool(compare(damaged + "\n", listing))
     assert "\x1b" not in result.report()
+
+
+def test_the_e04mzf_example_is_the_manuals():
+    manual, ours = (reference_folder() / "e04mzf" / "mark20-flat.r").read_text(), example_listing("e04mzf")
+    assert compare(manual, ours).verdict is Verdict.NOISE
+    assert compare(edited(manual, "0.00E+00 3.31E-13", "2.26E-13 3.31E-13"), ours)
+    assert not compare(edited(manual, "0.00E+00 3.31E-13", "2.26E-11 3.31E-13"), ours)
+    assert not compare(edited(manual, "-1.4E-14", "-1.4E-04"), ours)
+    assert not compare(edited(manual, "50000", "60000"), ours)
+
+
+def test_a_line_missing_from_a_flat_listing_is_one_difference():
+    ours = example_listing("e04ncf")
+    result = compare(re.sub(r"(?m)^4 7.1E-02.*\n", "", flat(ours)), ours)
+    (harmful,) = (each for each in result.differences if not each.cause.is_harmless)
+    assert harmful.actual.startswith("4 7.1E-02")
+
+
+def test_the_noise_in_a_gradient_grows_with_the_problem():
+    large = edited(edited(QP, "4.5E+00", "4.5E+07"), "2.8E-17", "2.1E-08")
+    assert compare(large, edited(large, "2.1E-08", "1.4E-08"))
+    assert not compare(large, edited(large, "2.1E-08", "2.1E-05"))
+
+
+def test_a_last_digit_tips_only_near_the_noise():
+    near = edited(QP, "4.1526E-07", "4.1526E-10")
+    assert compare(near, edited(near, "4.1526E-10", "4.1527E-10"))
+    assert not compare(near, edited(near, "4.1526E-10", "4.1528E-10"))
+    assert not compare(QP, edited(QP, "4.1526E-07", "4.1527E-07"))

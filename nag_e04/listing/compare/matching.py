@@ -9,14 +9,14 @@ from typing import TypeVar
 from nag_e04.listing.compare import noise
 from nag_e04.listing.compare.fields import Field, Kind
 from nag_e04.listing.compare.result import Cause, Difference
-from nag_e04.listing.compare.structure import Line
+from nag_e04.listing.compare.structure import LEAST_WORKSPACE, Line
 
 Item = TypeVar("Item")
 _G_BLANKS = (4, 5)  # what G editing puts after a number in F form, for 2 or 3 exponent digits
 
 
 def _field_key(field: Field) -> Hashable:
-    if field.kind is Kind.REAL or field.text == ".":
+    if field.kind is Kind.REAL or field.text == "." or field.column == LEAST_WORKSPACE:
         return None
     return field.text[:5].lower() if field.kind is Kind.ROUTINE else field.text
 
@@ -80,6 +80,8 @@ def _cause(expected: Field, actual: Field) -> Cause:
     kinds = {expected.kind, actual.kind}
     if all(field.kind is Kind.REAL or field.text == "." for field in (expected, actual)):
         return _real_cause(expected, actual) if kinds == {Kind.REAL} else Cause.TEXT
+    if expected.column == actual.column == LEAST_WORKSPACE:
+        return Cause.DIALECT
     if kinds == {Kind.ROUTINE}:
         shorter, longer = sorted((expected.text, actual.text), key=len)
         if shorter.lower() == longer.lower() or shorter == longer[:5].lower():

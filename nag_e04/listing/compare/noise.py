@@ -19,6 +19,8 @@ EPS = 2.0**-53
 ROUNDING = 32 * EPS
 ZERO = 1e-12
 LARGEST_SCALE = 1e4  # so that one huge entry cannot turn its neighbours' digits into noise
+LARGEST_GRADIENT = 1e10  # the same for the spread in a QP's log, where every gradient comes from one matrix
+TIPPING = 0.1  # an uncertainty of this many units in the last printed place can well tip that digit
 
 # A forward difference with step h, about 1e-6 here, carries an error of about EPS / h a term.
 DIFFERENCE_ERROR = 9e-10
@@ -30,9 +32,9 @@ _INPUT_LABEL = re.compile(r"tol|precision|limit|bound", re.IGNORECASE)
 _DERIVED_DEFAULTS = (EPS**0.9, EPS**0.67)
 
 
-def _scale(magnitudes: Iterable[float]) -> float:
-    """Return the largest magnitude, within [1, LARGEST_SCALE]."""
-    return min(max(1.0, max(map(abs, magnitudes), default=1.0)), LARGEST_SCALE)
+def _scale(magnitudes: Iterable[float], most: float = LARGEST_SCALE) -> float:
+    """Return the largest magnitude, within [1, most]."""
+    return min(max(1.0, max(map(abs, magnitudes), default=1.0)), most)
 
 
 def _is_objective(field: Field) -> bool:
@@ -43,12 +45,13 @@ def _allow_in_log(rows: list[Line], value_scale: float) -> None:
     reals = [field for row in rows for field in row.reals]
     # A quadratic of unit curvature has a gradient of about the square root of its value.
     sizes = [math.sqrt(abs(field.value)) for field in reals if _is_objective(field)]
-    gradient_scale = _scale(sizes + [field.value for field in reals if field.column in _GRADIENT_NORMS])
+    sizes += [field.value for field in reals if field.column in _GRADIENT_NORMS]
+    gradient_scale, largest_gradient = _scale(sizes), _scale(sizes, LARGEST_GRADIENT)
     for row in rows:
         is_major = _is_major_iteration(row)
         for field in row.reals:
             if field.column in _GRADIENT_NORMS:
-                field.uncertainty = ROUNDING * gradient_scale
+                field.uncertainty = ROUNDING * (gradient_scale if is_major else largest_gradient)
                 # SQP only converges towards zero, and the digits on the way mean something.
                 field.negligible = 0.0 if is_major else ZERO * gradient_scale
             elif field.column in ("Violtn", "Norm C"):
@@ -110,13 +113,17 @@ def _allow_after_label(line: Line) -> None:
     """Apply the rules that go by the words just before a number."""
     label: list[str] = []
     words = ""
+    if "Diag, min diag =" in line.words and len(line.reals) >= 2:  # the second is the solver's own zero bound
+        line.reals[-2].negligible = line.reals[-1].value
     for field in line.fields:
         if field.kind is not Kind.REAL:
             label = [*label[-7:], field.text]
             continue
         words, label = " ".join(label) or words, []
         if words.endswith("largest relative error was"):
-            field.negligible, field.uncertainty = DIFFERENCE_QUOTIENT, DIFFERENCE_ERROR
+            # Both the error and its rounding error grow with the function, whose size is not printed.
+            field.negligible = DIFFERENCE_QUOTIENT
+            field.uncertainty = min(max(DIFFERENCE_ERROR, 0.04 * field.value), DIFFERENCE_QUOTIENT)
         elif words.endswith("Difference approximation"):
             field.uncertainty = DIFFERENCE_QUOTIENT * (1 + abs(field.value))
         elif _ERROR_LABEL.search(words) and not _INPUT_LABEL.search(words):
@@ -179,6 +186,8 @@ def is_noise(one: Field, other: Field) -> bool:
     allowed = max(one.uncertainty, other.uncertainty, ROUNDING * size)
     if not math.isfinite(size):
         return False
+    if TIPPING * (unit := min(one.last_place, other.last_place)) <= allowed < unit:
+        allowed = 1.001 * unit
     return size <= max(one.negligible, other.negligible) or abs(one.value - other.value) <= allowed
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
+from itertools import pairwise
 
 from nag_e04.listing.compare.fields import Field, Kind, split_fields
 
@@ -20,9 +21,12 @@ class Part(Enum):
     ITERATION_COUNT = auto()
     TABLE_HEADING = auto()
     SOLUTION = auto()
+    ROUNDING_REMARK = auto()  # printed or not according to the sign of a rounding error
 
 
 PATH_PARTS = frozenset({Part.LOG_REMARK, Part.ITERATION, Part.ITERATION_COUNT})
+LEAST_WORKSPACE = "least workspace"
+"""The column of E04NKF's MINIZ and MINZ, which each implementation works out in its own way."""
 
 
 @dataclass(slots=True)
@@ -74,6 +78,9 @@ _END_OF_SOLVE = re.compile(r"Final (?:\w+ )?objective value|\*\*\* [Ee]04")
 _BANNER_START = "*** Start of NAG Library implementation details ***"
 _BANNER_END = "*** End of NAG Library implementation details ***"
 _BANNER_LINES = 16
+_SPARSE_WORKSPACE = (
+    r"(?:Workspace provided is|To start solving the problem we need) IZ\( ?\d+\), Z\( ?\d+\)\."
+)
 
 _SHORT = r"-?\d\.\d[EDe][+-]\d\d"
 _LONG = r"-?\d\.\d{6}[EDe][+-]\d\d"
@@ -89,6 +96,8 @@ _WHOLE_LINE = re.compile(
             r"Parameters -{10}",
             rf"Start point(?: {_LONG})+",
             r"Workspace provided is \w+\( ?\d+\), \w+\( ?\d+\)\.",
+            _SPARSE_WORKSPACE,
+            rf"Square of diag, min diag = {_SHORT} {_SHORT}\.",
             r"Itn Step Ninf Sinf/Objective Norm \w+",
             r"Maj Mnr Step (?:Merit Function|Objective) Norm Gz(?: Violtn)? Cond Hz",
             rf"\d+ (?:\d+ )?{_SHORT} (?:\d+ )?{_LONG}(?: {_SHORT}){{1,3}}(?: [MICLR]{{1,5}}(?= |$))*",
@@ -139,6 +148,29 @@ def _mark_settings(lines: list[Line]) -> None:
         inside = words.startswith("Parameters") or (inside and bool(_SETTING.search(words)))
         if line.part is Part.TEXT and (inside or words.startswith("Workspace provided is")):
             line.part = Part.SETTING
+
+
+def _mark_least_workspace(lines: list[Line]) -> None:
+    """Mark what E04NKF says it needs, and the workspace provided by a program that gives it just that."""
+    sizes = [
+        (line, [field for field in line.fields if field.kind is Kind.INTEGER])
+        for line in lines
+        if re.fullmatch(_SPARSE_WORKSPACE, line.words)
+    ]
+    needs = {tuple(field.text for field in pair) for line, pair in sizes if "need" in line.words}
+    for line, pair in sizes:
+        line.part = Part.SETTING
+        for field in pair if tuple(field.text for field in pair) in needs else ():
+            field.column = LEAST_WORKSPACE
+
+
+def _mark_rounding_remarks(lines: list[Line]) -> None:
+    """E04NKF calls a Hessian indefinite when a square that should be zero has been rounded below it."""
+    for remark, figures in pairwise(lines):
+        if remark.words.endswith("Hessian numerically indefinite.") and len(figures.reals) == 2:
+            square, least = figures.reals
+            if figures.words.startswith("Square of diag") and abs(square.value) <= least.value:
+                remark.part = figures.part = Part.ROUNDING_REMARK
 
 
 def _mark_solution_row(line: Line, columns: list[str]) -> bool:
@@ -212,5 +244,7 @@ def parse_listing(text: str, flat: bool) -> list[Line]:
     lines = list(_lines(text, flat))
     _mark_optional_blocks(lines)
     _mark_settings(lines)
+    _mark_least_workspace(lines)
+    _mark_rounding_remarks(lines)
     _mark_solver_output(lines)
     return lines

@@ -1,7 +1,7 @@
 """Compare the texts of two listings and reach a verdict."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import groupby, zip_longest
 from typing import NamedTuple
@@ -16,6 +16,11 @@ MAX_CHARACTERS = 10_000_000
 """The size of a listing that is not identical to its partner."""
 
 _LEAST_LAYOUT = 3  # runs of blanks in one listing that show that the other has lost its own
+_OPTIONAL_PARTS = {
+    Part.BANNER: Cause.DIALECT,
+    Part.START_POINT: Cause.DIALECT,
+    Part.ROUNDING_REMARK: Cause.NOISE,
+}
 
 
 def _trimmed(text: str) -> str:
@@ -33,9 +38,9 @@ def _has_columns(expected: str, actual: str) -> bool:
 
 
 def _set_aside(expected: list[Line], actual: list[Line]) -> list[Difference]:
-    """Remove the blocks that only some dialects print from both lists, and report them."""
+    """Remove the blocks that only some builds print from both lists, and report them."""
     found = []
-    for part in (Part.BANNER, Part.START_POINT):
+    for part, cause in _OPTIONAL_PARTS.items():
         ours, theirs = ([line for line in lines if line.part is part] for lines in (expected, actual))
         if part is Part.START_POINT and ours and theirs:
             continue
@@ -43,7 +48,7 @@ def _set_aside(expected: list[Line], actual: list[Line]) -> list[Difference]:
             lines[:] = [line for line in lines if line.part is not part]
         if " ".join(line.words for line in ours) != " ".join(line.words for line in theirs):
             pairs = pair_lines(ours, theirs)
-            found += [_whole(Cause.DIALECT, a, b) for a, b in pairs if not (a and b and a.words == b.words)]
+            found += [_whole(cause, a, b) for a, b in pairs if not (a and b and a.words == b.words)]
     return found
 
 
@@ -58,10 +63,21 @@ def _single_fields(lines: list[Line]) -> list[Line]:
     return [replace(line, fields=[field]) for line in lines for field in line.fields]
 
 
-def _differences(expected: list[Line], actual: list[Line], columns: bool) -> Iterator[Difference]:
-    if not columns:
-        expected, actual = _single_fields(expected), _single_fields(actual)
+def _harmful(differences: Iterable[Difference]) -> int:
+    return sum(not each.cause.is_harmless for each in differences)
 
+
+def _differences(expected: list[Line], actual: list[Line], columns: bool) -> list[Difference]:
+    """Without columns, line breaks must not count; but they help to find the way past a missing line."""
+    if columns:
+        return list(_paired_differences(expected, actual, columns))
+    by_field = list(_paired_differences(_single_fields(expected), _single_fields(actual), columns))
+    if not _harmful(by_field):
+        return by_field
+    return min(by_field, list(_paired_differences(expected, actual, columns)), key=_harmful)
+
+
+def _paired_differences(expected: list[Line], actual: list[Line], columns: bool) -> Iterator[Difference]:
     def lone_line(pair: tuple[Line | None, Line | None]) -> tuple[int | None, ...] | None:
         return None if all(pair) else tuple(line.number if line else None for line in pair)
 
@@ -72,8 +88,8 @@ def _differences(expected: list[Line], actual: list[Line], columns: bool) -> Ite
                 yield from judge(ours, theirs, columns=columns)
             continue
         lone = [line for pair in pairs for line in pair if line]
-        text = " ".join(field.text for line in lone for field in line.fields) if len(lone) > 1 else ""
-        text = text or (lone[0].text.strip() if columns else lone[0].fields[0].text)
+        fields = [field.text for line in lone for field in line.fields]
+        text = lone[0].text.strip() if columns else " ".join(fields)
         if numbers[0] is None:
             yield Difference(Cause.EXTRA, None, numbers[1], "", text)
         else:
@@ -107,7 +123,7 @@ def _first_departure(expected: list[Line], actual: list[Line], part: Part) -> Li
     for one, other in zip_longest(ours, theirs) if ours and theirs else ():
         if one is None or other is None:
             return one or other
-        if not all(each.cause.is_harmless for each in judge(one, other, columns=False)):
+        if _harmful(judge(one, other, columns=False)):
             return one
     return None
 
@@ -128,7 +144,7 @@ def _other_path(expected: list[Line], actual: list[Line], columns: bool) -> tupl
     for line in ours + theirs:  # which free variables end up basic depends on the path
         if line.state and line.state.text == "SBS":
             line.state.text, line.state.start = "BS", line.state.start + 1
-    same = all(each.cause.is_harmless for each in _differences(ours, theirs, columns))
+    same = not _harmful(_differences(ours, theirs, columns))
     return same, int(departure.fields[0].text[:18]) if departure and same else None
 
 
@@ -184,7 +200,7 @@ def compare_texts(expected_text: str, actual_text: str, *, opening_only: bool = 
         return Comparison(Verdict.IDENTICAL)
     expected, actual, columns, optional = _parsed(texts, opening_only)
     found = [*optional, *_differences(expected, actual, columns)]
-    if not all(each.cause.is_harmless for each in found):
+    if _harmful(found):
         same, iteration = _other_path(expected, actual, columns)
         return Comparison(Verdict.OTHER_PATH if same else Verdict.DIFFERENT, tuple(found), iteration)
     if not columns:
