@@ -22,6 +22,11 @@ _NOT_SOLVED, _TROUBLE, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a subcommand and return its exit status."""
+    if sys.stderr is None:  # closed, as by 2>&-
+        sys.stderr = io.StringIO()
+    if sys.stdout is None:
+        print("nag-e04: standard output is closed", file=sys.stderr)
+        return _TROUBLE
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

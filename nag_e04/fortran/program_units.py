@@ -40,6 +40,8 @@ class ProgramUnit:
         buffer = self._ffi.new("char[]", _MESSAGE)
         status = function(self._unit, *arguments, buffer)
         message = self._ffi.buffer(buffer)[:].decode("latin-1").rstrip(" \0")
+        if status > 0 and "after EOF" in message:  # gfortran reports the end of a file only once
+            return _END_OF_FILE, message
         if status > 0:
             raise OSError(message)
         return status, message

@@ -74,3 +74,9 @@ def test_every_public_name_exists_and_is_in_the_docs():
     for name in nag_e04.__all__:
         assert getattr(nag_e04, name).__doc__
         assert f"`{name}`" in listed
+
+
+@pytest.mark.parametrize(("stream", "status"), [("stdout", 2), ("stderr", 0)])
+def test_a_closed_standard_stream(monkeypatch, stream, status):
+    monkeypatch.setattr(f"sys.{stream}", None)
+    assert main(["solve", str(reference_folder() / "e04mzf" / "example.mps")]) == status

@@ -142,3 +142,13 @@ def test_long_windows_and_unterminated_records_reach_the_library(program):
         end do
         end""")
     assert run("\ufeffab\r\n" + "x" * 1500 + "\n" + "y" * 512).stdout == "2 0\n1500 0\n512 0\n0 1\n"
+
+
+def test_the_end_of_a_file_can_be_met_twice(program):
+    run = program("""
+        do i = 1, 2
+          call e04ndf(5, inform)
+          print '(I0)', inform
+        end do
+        end""")
+    assert run().stdout == "3\n3\n"
