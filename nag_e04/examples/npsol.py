@@ -9,12 +9,11 @@ import numpy as np
 import units
 from nag_e04.examples import deck, npsol_problems
 from nag_e04.examples.harness import NOUT, Example, Run
-from nag_e04.examples.table import print_table, row_values
+from nag_e04.examples.table import communication_arrays, print_table, row_values
 from nag_e04.jit import Matrix, Vector
 from nag_e04.listing.dialects import Dialect
 from nag_e04.npsol import Sizes
 from nag_e04.routines import e04ucf, e04udf, e04upf, e04uqf
-from nag_e04.routines.e04wbf import e04wbf
 from nag_e04.routines.sqp_call import SqpResult
 
 _OPTION_STRINGS = (" Infinite Bound Size = 1.0D+25 ", " Print Level = 1 ", " Verify Level = -1 ")
@@ -67,12 +66,6 @@ def _expect(name: str, value: int, least: int, most: int) -> None:
         raise deck.fault(f"{name} is {value}, but the functions of this program are written for {allowed}")
 
 
-def _communication_arrays(solver: str) -> tuple[Any, ...]:
-    lwsav, iwsav, rwsav = np.zeros(120, bool), np.zeros(610, np.int64), np.zeros(475)
-    e04wbf(solver, [""], 1, lwsav, 120, iwsav, 610, rwsav, 475, 0)
-    return lwsav, iwsav, rwsav
-
-
 def _set_options(run: Run, program: _Program, saved: tuple[Any, ...]) -> bool:
     """Three option strings, then a file. The A programs leave the print level at zero."""
     set_string: Callable[..., Any]
@@ -97,7 +90,7 @@ def _solve(
     cjac, r = np.zeros((ldcj, n), order="F"), np.zeros((n, n), order="F")
     user = np.array([0.0 if _constant_in_bound(run.name, run.dialect) else -0.09])
     workspace = np.zeros(liwork, np.int64), liwork, deck.zeros("WORK", lwork), lwork
-    tail = *workspace, None, user, *saved, -1 if run.fixed_arrays else 0
+    tail: tuple[Any, ...] = *workspace, None, user, *saved, -1 if run.fixed_arrays else 0
     solver: Callable[..., SqpResult]
     if not m:
         solver = e04ucf.e04uca if saved else e04ucf.e04ucf
@@ -131,7 +124,7 @@ def _run(program: _Program, run: Run) -> int:
     run.title()
     data = _read(program)
     saved = (
-        _communication_arrays("E04USA" if program.least_squares else "E04UCA") if program.thread_safe else ()
+        communication_arrays("E04USA" if program.least_squares else "E04UCA") if program.thread_safe else ()
     )
     if program.sets_options and not _set_options(run, program, saved):
         return 1

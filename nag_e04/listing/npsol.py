@@ -202,7 +202,7 @@ class Listing:
         return paragraphs
 
     def watch(self, other: Callable[[Any], object] | None) -> npsol.Watch | None:
-        """What the solver must report to, for this listing and for an `other` observer of major iterations."""
+        """What the solver must report to: this listing, and an `other` observer of major iterations."""
         minor = self.options.minor_print_level > 0
         if self.level <= 0 and not minor and other is None:
             return None

@@ -2,86 +2,101 @@
 
 import math
 
-from nag_e04.jit import kernel
+from nag_e04.jit import Vector, kernel
 from nag_e04.linalg.vectors import dot, largest, norm
 from nag_e04.lssol.state import State
 from nag_e04.machine import EPS
-from nag_e04.npsol.merit import sum_of_violations
-from nag_e04.npsol.state import Iterate, Sqp, Subproblem
+from nag_e04.npsol.problem import OPTIMALITY_TOLERANCE
+from nag_e04.npsol.state import Guard, Iterate, Limits, Status, Subproblem, Tests, Updates
 
 
 @kernel
-def _residual(iterate: Iterate, qp: Subproblem, j: int) -> float:
-    """The distance of constraint j from its bound in the working set, or else its violation."""
-    value, state = iterate.values[j], qp.working.states[j]
+def _residual(value: float, lower: float, upper: float, state: int) -> float:
+    """The distance of a constraint from its bound in the working set, or else its violation."""
     if state > State.FREE:
-        return float(abs(value - (iterate.upper[j] if state == State.UPPER else iterate.lower[j])))
-    return float(max(0.0, iterate.lower[j] - value, value - iterate.upper[j]))
+        return abs(value - (upper if state == State.UPPER else lower))
+    return max(0.0, lower - value, value - upper)
 
 
 @kernel
-def measure(sqp: Sqp) -> None:
-    """Compute the norms that the listing shows and the tests use."""
-    iterate, qp, status = sqp.iterate, sqp.qp, sqp.status
+def measure(iterate: Iterate, qp: Subproblem, status: Status, residuals: Vector) -> None:
+    """Compute the norms that the listing shows and the tests use, and the nonlinear `residuals`."""
     n, sizes = len(iterate.gradient), qp.working.sizes
-    first = len(iterate.values) - len(sqp.trial.c)
     status.norm_x, status.norm_p = norm(iterate.values[:n]), norm(qp.point.values[:n])
     status.slope = dot(iterate.gradient, qp.point.values)
     status.curvature = dot(qp.factors.residual, qp.factors.residual)
     status.norm_gz = norm(qp.factors.linear[: sizes.free - sizes.active])
-    status.norm_gf = norm(qp.factors.linear[: sizes.free])
-    residuals = sqp.trial.change
+    for k in range(sizes.free):
+        qp.point.scratch[k] = iterate.gradient[qp.working.order[k]]
+    status.norm_gf = norm(qp.point.scratch[: sizes.free])
     for i in range(len(residuals)):
-        residuals[i] = _residual(iterate, qp, first + i)
+        j = len(iterate.values) - len(residuals) + i
+        residuals[i] = _residual(iterate.values[j], iterate.lower[j], iterate.upper[j], qp.working.states[j])
     status.violation = norm(residuals)
-    status.feasible = largest(residuals) <= sqp.limits.nonlinear_tolerance
-    c, change = iterate.values[first:], qp.point.values[first:]
-    status.infeasibility = sum_of_violations(c, change, 0.0, iterate.lower[first:], iterate.upper[first:])
-    status.remaining = sum_of_violations(c, change, 1.0, iterate.lower[first:], iterate.upper[first:])
 
 
 @kernel
-def test_convergence(sqp: Sqp) -> None:
+def test_convergence(
+    iterate: Iterate, qp: Subproblem, status: Status, limits: Limits, residuals: Vector, tests: Tests
+) -> None:
     """Set the three documented tests, each made a little stricter than the manual's.
 
     settled:     |p| <= sqrt(tol) (1 + |x|), and p promises F no more than the tolerance.
     stationary:  |Z'g| <= sqrt(tol) (1 + max(1 + |F|, |g_FR|)), and the multipliers account for the rest of g.
     feasible:    every constraint, and every residual of the working set, is within its tolerance.
     """
-    status, limits, factors = sqp.status, sqp.limits, sqp.qp.factors
-    root = math.sqrt(limits.optimality)
+    tolerance = limits.optimality
+    if not limits.classical:  # a loose tolerance is an absolute one on F
+        tolerance = max(tolerance / (1.0 + abs(status.objective)), min(tolerance, OPTIMALITY_TOLERANCE))
+    root = math.sqrt(tolerance)
     small_gradient = root * (1.0 + max(1.0 + abs(status.objective), status.norm_gf))
     unexplained = 0.0  # H p, the gradient of the Lagrangian
-    for k in range(len(factors.gradient)):
-        unexplained = max(unexplained, abs(factors.gradient[k] - factors.linear[k]))
-    status.stationary = status.norm_gz <= small_gradient and unexplained <= 10.0 * small_gradient
-    status.feasible = status.feasible and _is_on_working_set(sqp)
+    for k in range(len(qp.factors.gradient)):
+        unexplained = max(unexplained, abs(qp.factors.gradient[k] - qp.factors.linear[k]))
+    tests.stationary = status.norm_gz <= small_gradient and unexplained <= 10.0 * small_gradient
+    gain = _gain_from_linear_residuals(iterate, qp, status.norm_x, limits.linear_tolerance, len(residuals))
+    tests.feasible = gain < math.inf and largest(residuals) <= limits.nonlinear_tolerance
     small_step = root * (1.0 + status.norm_x)
     short = status.norm_p <= small_step or 0.0 < status.distance <= small_step
-    status.settled = short and status.curvature <= _negligible_decrease(sqp)
-    status.nearly_optimal = status.norm_gz <= 10.0 * small_gradient and status.violation <= max(
-        root, limits.nonlinear_tolerance
-    )
+    # A small sum of squares keeps its relative accuracy, down to its rounding error.
+    floor = tolerance if len(iterate.f) > 0 else 1.0
+    negligible = tolerance * (floor + abs(status.objective)) + status.noise
+    tests.settled = short and max(status.curvature, gain) <= negligible
+    tests.credible = abs(status.slope) <= 100.0 * negligible
+    near = status.violation <= max(root, limits.nonlinear_tolerance)
+    tests.nearly_optimal = near and (status.norm_gz <= 10.0 * small_gradient or tests.settled)
     error = status.norm_gz / small_gradient + status.violation / limits.nonlinear_tolerance
-    if error < 0.9 * status.least_error:
-        status.least_error, status.stalls = error, 0
+    if error < 0.9 * tests.least_error:
+        tests.least_error, tests.stalls = error, 0
 
 
 @kernel
-def _negligible_decrease(sqp: Sqp) -> float:
-    """The tolerance on F. A small sum of squares keeps its relative accuracy, down to its rounding error."""
-    status, tolerance = sqp.status, sqp.limits.optimality
-    if len(sqp.iterate.f) == 0:
-        return tolerance * (1.0 + abs(status.objective))
-    return tolerance * (status.objective + tolerance) + status.noise
+def _gain_from_linear_residuals(
+    iterate: Iterate, qp: Subproblem, norm_x: float, tolerance: float, nonlinear: int
+) -> float:
+    """What F would gain if x lay exactly on the bounds and linear rows of the working set.
+
+    Infinite if it misses one of them, or violates another, by more than the tolerance.
+    """
+    n, gain = len(iterate.gradient), 0.0
+    for j in range(len(iterate.values) - nonlinear):
+        residual = _residual(iterate.values[j], iterate.lower[j], iterate.upper[j], qp.working.states[j])
+        rounding = 0.0 if j < n else 16.0 * EPS * qp.problem.norms[j - n] * norm_x
+        if residual > max(tolerance, rounding):
+            return math.inf
+        if residual > rounding:
+            gain -= qp.point.values[j] * qp.point.multipliers[j]
+    return gain
 
 
 @kernel
-def _is_on_working_set(sqp: Sqp) -> bool:
-    """Whether x satisfies the bounds and linear constraints, and lies on those that have multipliers."""
-    iterate, qp, n = sqp.iterate, sqp.qp, len(sqp.trial.x)
-    for j in range(len(iterate.values) - len(sqp.trial.c)):
-        rounding = 0.0 if j < n else 8.0 * EPS * qp.problem.norms[j - n] * sqp.status.norm_x
-        if _residual(iterate, qp, j) > max(sqp.limits.linear_tolerance, rounding):
-            return False
-    return True
+def review_tests(status: Status, classical: bool, updates: Updates, guard: Guard, tests: Tests) -> None:
+    """Weigh the tests by what is known about H.
+
+    An identity that has never been tried, or an H that has just met no curvature, says nothing about the
+    distance to a solution. J'J says all: then the decrease that p promises is a test free of any scaling.
+    """
+    doubtful = updates.untried or (updates.modified and status.distance > 0.1 * (1.0 + status.norm_x))
+    tests.credible = tests.credible and not (doubtful and status.norm_gz > 0.0)
+    if not classical and guard.applies and guard.damping == 0.0 and tests.settled:
+        tests.stationary = True

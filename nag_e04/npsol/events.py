@@ -115,7 +115,7 @@ def record(sqp: Sqp, qp: records.Iteration, counts: tuple[int, int, int], flags:
         merit=sqp.search.merit0,
         norm_gz=status.norm_gz,
         violation=status.violation,
-        convergence=(status.settled, status.stationary, status.feasible),
+        convergence=(sqp.tests.settled, sqp.tests.stationary, sqp.tests.feasible),
         flags=flags,
         x=iterate.values[:n].copy(),
         gradient=iterate.gradient.copy(),

@@ -20,10 +20,16 @@ from nag_e04.linalg.triangular import solve_upper, solve_upper_transposed
 from nag_e04.linalg.vectors import add_multiple, copy, dot, fill
 from nag_e04.lssol.state import State
 from nag_e04.lssol.transform import from_q_basis, multiply_rows, to_q_basis
-from nag_e04.npsol.state import Iterate, Sqp, Status, Subproblem, Trial
+from nag_e04.npsol.line_search import Search
+from nag_e04.npsol.merit import Merit
+from nag_e04.npsol.state import Guard, Iterate, Status, Subproblem, Trial
 
 _GOOD, _POOR, _SUFFICIENT = 0.75, 0.25, 1e-4
 """Shares of the promised decrease."""
+_MOST_BEND = 0.5
+"""The length of a correction, as a share of the step's."""
+_MOST_CORRECTIONS = 6
+_FADING = 0.2
 
 
 class Advice(IntEnum):
@@ -38,40 +44,51 @@ class Advice(IntEnum):
 
 
 @kernel
-def advise(sqp: Sqp, merit: float) -> int:
-    """Judge the first trial point of a search, or a corrected one."""
-    status, search, qp = sqp.status, sqp.search, sqp.qp
-    if status.corrections < 0:
+def begin_safeguards(
+    scales: Vector, p: Vector, merit: Merit, search: Search, status: Status, guard: Guard
+) -> None:
+    """Decide whether they apply: not with a nonlinear constraint active, nor to a step lost in noise."""
+    guard.corrections, guard.scaled_square = 0, _scaled_square(scales, p)
+    guard.applies = guard.fresh and status.weight == 0.0 and 0.0 < guard.scaled_square < math.inf
+    for i in range(len(merit.states)):
+        guard.applies = guard.applies and merit.states[i] == State.FREE
+    guard.examining = guard.applies and min(status.curvature, -search.slope0) > 1e4 * search.noise
+
+
+@kernel
+def advise(
+    iterate: Iterate, trial: Trial, qp: Subproblem, search: Search, status: Status, guard: Guard, merit: float
+) -> int:
+    """Judge the first trial point of a search, or a corrected one, by its merit."""
+    if guard.corrections < 0:
         return Advice.TAKE if merit < search.merit0 else Advice.DAMP
     share = (search.merit0 - merit) / (-0.5 * search.slope0)
-    if status.corrections > 0 and not share > status.share:
-        if not status.share > _SUFFICIENT:
+    if guard.corrections > 0 and not share > guard.share:
+        if not guard.share > _SUFFICIENT:
             return Advice.DAMP
         _move_p(qp, -1.0)
-        status.corrections = -1
+        guard.corrections = -1
         return Advice.MOVED
     if merit == math.inf:
         return Advice.DAMP
-    status.share = share
-    gain = _correction(sqp.iterate, sqp.trial, qp, search.step, status.corrections == 0)
-    if status.corrections == 0:
-        bend = _scaled_square(sqp.iterate.scales, qp.point.rates)
-        limit = sqp.tune[25] * search.step * search.step
-        if not bend <= limit * limit * status.scaled_square and (
-            status.troubled or not abs(share - 1.0) < sqp.tune[28]
-        ):
+    guard.share = share
+    gain = _correction(iterate, trial, qp, search.step, guard.corrections == 0)
+    if guard.corrections == 0:
+        bend = _MOST_BEND * search.step * search.step  # a correction grows with the square of the step
+        if not _scaled_square(iterate.scales, qp.point.rates) <= bend * bend * guard.scaled_square:
             return Advice.DAMP
-        if search.step < 1.0 or share > (_GOOD if status.troubled else sqp.tune[29]):
+        if search.step < 1.0:
+            return Advice.DAMP if guard.troubled else Advice.SEARCH
+        if share > _POOR and not guard.troubled:
             return Advice.SEARCH
-    worthwhile = share <= _GOOD and gain > 0.05 * status.curvature and status.corrections < sqp.tune[26]
+    worthwhile = share <= _GOOD and gain > 0.05 * status.curvature and guard.corrections < _MOST_CORRECTIONS
     if worthwhile and _has_room(qp):
         _move_p(qp, 1.0)
-        status.corrections += 1
-        status.troubled = True
+        guard.corrections, guard.troubled = guard.corrections + 1, True
         return Advice.MOVED
     if not share > _SUFFICIENT:
         return Advice.DAMP
-    return Advice.TAKE if status.corrections > 0 else Advice.SEARCH
+    return Advice.TAKE if guard.corrections > 0 or guard.damping > 0.0 else Advice.SEARCH
 
 
 @kernel
@@ -82,7 +99,7 @@ def _correction(iterate: Iterate, trial: Trial, qp: Subproblem, step: float, fir
     """
     point, factors, working = qp.point, qp.factors, qp.working
     n, nz = len(trial.x), working.sizes.free - working.sizes.active
-    missed, w = trial.spare, point.rates[:n]
+    missed, w = trial.missed, point.rates[:n]
     for i in range(len(missed)):
         missed[i] = trial.f[i] - iterate.f[i]
     for j in range(n):
@@ -126,36 +143,19 @@ def _scaled_square(scales: Vector, v: Vector) -> float:
 
 
 @kernel
-def begin_safeguards(sqp: Sqp) -> None:
-    """Decide whether they apply: not with a nonlinear constraint active, nor to a step lost in noise."""
-    status, states = sqp.status, sqp.qp.working.states
-    status.corrections = 0
-    status.scaled_square = _scaled_square(sqp.iterate.scales, sqp.qp.point.values)
-    status.guarded = status.gauss_newton and status.weight == 0.0 and 0.0 < status.scaled_square < math.inf
-    for j in range(len(states) - len(sqp.trial.c), len(states)):
-        status.guarded = status.guarded and states[j] == State.FREE
-    status.examining = status.guarded and min(status.curvature, -sqp.search.slope0) > 1e4 * sqp.search.noise
-
-
-@kernel
-def raise_damping(status: Status, shortening: float) -> None:
+def raise_damping(guard: Guard, status: Status, shortening: float) -> None:
     """Add the curvature along p that would multiply the step by `shortening`."""
-    status.damping += (1.0 / max(shortening, 0.01) - 1.0) * status.curvature / status.scaled_square
-    status.troubled = True
+    guard.damping += (1.0 / max(shortening, 0.01) - 1.0) * status.curvature / guard.scaled_square
+    guard.troubled = True
 
 
 @kernel
-def review_damping(sqp: Sqp) -> None:
+def review_damping(guard: Guard, status: Status, search: Search) -> None:
     """After a step: the term fades if the model was good, until H is J'J itself, and grows if it was poor."""
-    status, search = sqp.status, sqp.search
-    decrease = search.merit0 - search.best_merit + search.noise
-    if (
-        search.step < 0.5
-        and search.right < math.inf
-        or decrease < _POOR * -0.5 * search.slope0
-        and search.step >= 1.0
-    ):
-        raise_damping(status, 2.0 / 3.0)
-    elif decrease >= _GOOD * -0.5 * search.slope0:
-        matters = status.damping * status.scaled_square > 0.01 * status.curvature
-        status.damping = status.damping * sqp.tune[8] / search.step if matters else 0.0
+    decrease, promised = search.merit0 - search.best_merit + search.noise, -0.5 * search.slope0
+    cut_back = search.step < 0.5 and search.right < math.inf
+    if cut_back or (search.step >= 1.0 and decrease < _POOR * promised):
+        raise_damping(guard, status, 2.0 / 3.0)
+    elif decrease >= _GOOD * promised:
+        matters = guard.damping * guard.scaled_square > 0.01 * status.curvature
+        guard.damping = guard.damping * _FADING / max(1.0, search.step) if matters else 0.0

@@ -9,8 +9,8 @@ from nag_e04.jit import Matrix, Vector, entry, kernel
 from nag_e04.linalg.householder import pivoted_qr, triangularise
 from nag_e04.linalg.rotations import Sweep, rotation
 from nag_e04.linalg.vectors import copy, fill, largest, norm, swap
-from nag_e04.lssol.state import WorkingSet
-from nag_e04.npsol.state import Sqp, Subproblem
+from nag_e04.lssol.state import Factors, WorkingSet
+from nag_e04.npsol.state import Guard, Iterate, Subproblem, Trial
 
 WORST_SPREAD = 1e12
 """The ratio of the largest diagonal of R to the least that calls for a refactorization."""
@@ -29,53 +29,61 @@ def forget_working_set(working: WorkingSet, natural: bool) -> None:
         working.order[j] = j
 
 
-@entry
+@kernel
 def is_ill_conditioned(r: Matrix) -> bool:
-    """Whether the diagonal of R is spread too widely, or holds a zero."""
-    least, greatest = math.inf, 0.0
-    for k in range(r.shape[1]):
+    """Whether the diagonal of R is spread too widely, and not just because its columns differ in length."""
+    n, least, greatest = r.shape[1], math.inf, 0.0
+    for k in range(n):
         least, greatest = min(least, abs(r[k, k])), max(greatest, abs(r[k, k]))
-    return not greatest < WORST_SPREAD * least
+    for k in range(0 if greatest < WORST_SPREAD * least else n):
+        if not norm(r[: k + 1, k]) < _MENDED_SPREAD * abs(r[k, k]):
+            return True
+    return False
 
 
 @entry
-def refactorize(qp: Subproblem) -> None:
-    """Factorize H again with column interchanges, given R for Q = I, and raise diagonals that are too small."""
-    r, (first, second) = qp.factors.r, qp.factors.sweep
-    pivoted_qr(r, first[:0], qp.working.order, 1.0 / _MENDED_SPREAD, first, second)
+def refactorize(working: WorkingSet, factors: Factors) -> None:
+    """Factorize H again with column interchanges, given R for Q = I, and raise the least diagonals."""
+    r, (first, second) = factors.r, factors.sweep
+    pivoted_qr(r, first[:0], working.order, 1.0 / _MENDED_SPREAD, first, second)
     least = abs(r[0, 0]) / _MENDED_SPREAD if r[0, 0] != 0.0 else 1.0
     for k in range(r.shape[1]):
         if r[k, k] == 0.0:
             r[k, k] = least
-    forget_working_set(qp.working, False)
+    forget_working_set(working, False)
 
 
 @entry
-def restore_order(qp: Subproblem) -> None:
+def restore_order(working: WorkingSet, factors: Factors) -> None:
     """Put the columns of R, given for Q = I, in the order of the variables."""
-    r, order = qp.factors.r, qp.working.order
+    r, order = factors.r, working.order
     for k in range(len(order)):
         while order[k] != k:
             j = order[k]
             swap(r[:, k], r[:, j])
             order[k], order[j] = order[j], j
-    triangularise(r, len(order), qp.point.scratch[:0])
+    triangularise(r, len(order), factors.residual[:0])
 
 
 @entry
-def reset_to_gauss_newton(sqp: Sqp) -> None:
+def make_diagonal_positive(r: Matrix) -> None:
+    """Negate the rows of R that keep it from being the Cholesky factor."""
+    for i in range(r.shape[1]):
+        for j in range(i, r.shape[1] if r[i, i] < 0.0 else i):
+            r[i, j] = 0.0 - r[i, j]
+
+
+@entry
+def reset_to_gauss_newton(iterate: Iterate, trial: Trial, qp: Subproblem, guard: Guard) -> None:
     """Make R'R = J'J + damping * diag(scales)^2, with at least a little damping if J lacks full rank."""
-    iterate, r, work = sqp.iterate, sqp.qp.factors.r, sqp.trial.jacobian
+    r, work, lengths = qp.factors.r, trial.jacobian, qp.point.scratch
     m, n = iterate.jacobian.shape
-    lengths = sqp.qp.point.scratch
     for j in range(n):
         copy(work[:m, j], iterate.jacobian[:, j])
         lengths[j] = norm(work[:m, j])
-        iterate.scales[j] = max(
-            sqp.tune[27] * iterate.scales[j] if not sqp.status.gauss_newton else iterate.scales[j], lengths[j]
-        )
+        iterate.scales[j] = max(lengths[j], iterate.scales[j] * (1.0 if guard.fresh else 0.5))
     triangularise(work, m, lengths[:0])
-    damping = sqp.status.damping
+    damping = guard.damping
     for j in range(n):
         fill(r[:, j], 0.0)
         copy(r[: min(j + 1, m), j], work[:, j])
@@ -83,9 +91,9 @@ def reset_to_gauss_newton(sqp: Sqp) -> None:
         if not abs(r[j, j]) > _DEPENDENT * lengths[j]:
             damping = max(damping, _LEAST_DAMPING)
     for j in range(n if damping > 0.0 else 0):
-        _append_row(r, j, _damping_row(iterate.scales, j, damping), sqp.qp.factors.sweep)
-    forget_working_set(sqp.qp.working, True)
-    sqp.status.gauss_newton = True
+        _append_row(r, j, _damping_row(iterate.scales, j, damping), qp.factors.sweep)
+    forget_working_set(qp.working, True)
+    guard.fresh = True
 
 
 @kernel

@@ -2,10 +2,10 @@
 
 import math
 
-from nag_e04.jit import Matrix, Vector, entry, kernel
+from nag_e04.jit import IntVector, Matrix, Vector, entry, kernel
 from nag_e04.linalg.vectors import add_multiple, copy, dot, fill
 from nag_e04.lssol.state import State
-from nag_e04.npsol.state import Iterate, Sqp, Subproblem, Trial
+from nag_e04.npsol.state import Iterate, Sqp, Status, Trial
 
 _LARGEST = 1e150
 """Values and derivatives beyond this count as infinite, since their squares would be."""
@@ -53,29 +53,27 @@ def multiply(a: Matrix, x: Vector, product: Vector) -> None:
 
 
 @kernel
-def place_trial(iterate: Iterate, qp: Subproblem, step: float, x: Vector) -> None:
+def place_trial(iterate: Iterate, states: IntVector, p: Vector, step: float, x: Vector) -> None:
     """x + step * p, within the bounds exactly; a unit step lands on those of the working set."""
     for j in range(len(x)):
-        x[j] = min(max(iterate.values[j] + step * qp.point.values[j], iterate.lower[j]), iterate.upper[j])
-        if step == 1.0 and qp.working.states[j] > State.FREE:
-            x[j] = iterate.upper[j] if qp.working.states[j] == State.UPPER else iterate.lower[j]
+        x[j] = min(max(iterate.values[j] + step * p[j], iterate.lower[j]), iterate.upper[j])
+        if step == 1.0 and states[j] > State.FREE:
+            x[j] = iterate.upper[j] if states[j] == State.UPPER else iterate.lower[j]
 
 
 @entry
 def adopt_trial(sqp: Sqp) -> bool:
     """Make the trial point the iterate, unless something is not finite there."""
-    objective = trial_objective(sqp.trial)
-    if math.isnan(objective) or not trial_gradient(sqp.trial):
+    sqp.status.trial_objective = trial_objective(sqp.trial)
+    if math.isnan(sqp.status.trial_objective) or not trial_gradient(sqp.trial):
         return False
-    sqp.status.trial_objective = objective
-    move_to_trial(sqp)
+    move_to_trial(sqp.trial, sqp.qp.problem.c, sqp.limits.precision, sqp.iterate, sqp.status)
     return True
 
 
 @kernel
-def move_to_trial(sqp: Sqp) -> None:
-    """Copy the trial point, with its functions and derivatives, to the iterate."""
-    iterate, trial, status, rows = sqp.iterate, sqp.trial, sqp.status, sqp.qp.problem.c
+def move_to_trial(trial: Trial, rows: Matrix, precision: float, iterate: Iterate, status: Status) -> None:
+    """Copy the trial point, with its functions and derivatives, to the iterate; N goes into `rows`."""
     n, first = len(trial.x), len(iterate.values) - len(trial.c)
     copy(iterate.values[:n], trial.x)
     multiply(rows, trial.x, iterate.values[n:first])
@@ -87,15 +85,20 @@ def move_to_trial(sqp: Sqp) -> None:
         copy(iterate.jacobian[:, j], trial.jacobian[:, j])
     status.objective = status.trial_objective
     size = 1.0 + abs(status.objective)
-    if len(iterate.f) > 0:
-        # Errors in the subfunctions reach F multiplied by the residuals, which may be small.
-        spread = 0.0
-        for i in range(len(iterate.f)):
-            spread += abs(trial.residuals[i]) * (1.0 + abs(trial.f[i]))
-        size = min(size, spread)
-        for j in range(n):
-            terms = 0.0
-            for i in range(len(iterate.f)):
-                terms += abs(trial.residuals[i] * trial.jacobian[i, j])
-            size += sqp.tune[30] * terms * abs(trial.x[j])
-    status.noise = sqp.limits.precision * size
+    status.noise = precision * (_size_of_squares(trial, size) if len(iterate.f) > 0 else size)
+
+
+@kernel
+def _size_of_squares(trial: Trial, most: float) -> float:
+    """What the relative error of a sum of squares applies to.
+
+    Errors in the subfunctions reach F multiplied by the residuals, which may be small. But a small
+    subfunction may be the difference of large terms, whose size |J| |x| reveals.
+    """
+    size = hidden = 0.0
+    for i in range(len(trial.residuals)):
+        size += abs(trial.residuals[i]) * (1.0 + abs(trial.f[i]))
+    for j in range(len(trial.x)):
+        for i in range(len(trial.residuals)):
+            hidden += abs(trial.residuals[i] * trial.jacobian[i, j] * trial.x[j])
+    return min(size, most) + 0.1 * hidden

@@ -16,6 +16,7 @@ from nag_e04.machine import EPS, ROOT_EPS
 
 FUNCTION_PRECISION: float = EPS**0.9
 """The default relative accuracy of the problem functions."""
+OPTIMALITY_TOLERANCE: float = FUNCTION_PRECISION**0.8
 
 VALUES, DERIVATIVES, BOTH = range(3)
 """MODE: what a callback is asked for."""
@@ -105,7 +106,7 @@ class Parameters(NamedTuple):
     warm: bool = False
     crash_tolerance: float = 0.01
     function_precision: float = FUNCTION_PRECISION
-    optimality_tolerance: float = FUNCTION_PRECISION**0.8
+    optimality_tolerance: float = OPTIMALITY_TOLERANCE
     linear_tolerance: float = ROOT_EPS
     nonlinear_tolerance: float = ROOT_EPS
     line_search_tolerance: float = 0.9
@@ -120,8 +121,9 @@ class Parameters(NamedTuple):
     """Return the factor of H itself, not that of Q'HQ."""
     jtj_start: bool = True
     reset_frequency: int = 2
-    self_scaling: bool = False
-    """Not classical: fit the size of H to the curvature met, which saves iterations when n is large."""
+    classical: bool = True
+    """If not: start at the nearest feasible point, fit the size of H to the curvature met, and take a loose
+    tolerance as an absolute one."""
 
 
 class Exit(Enum):

@@ -2,7 +2,8 @@
 
 With d the step in x and y the change in the gradient of the Lagrangian,
 
-    H+ = H - (H d)(H d)' / d'Hd + y y' / y'd,    R+ = R + u (Q'y / sqrt(y'd) - R'u)',    u = R Q'd / |R Q'd|.
+    H+ = H - (H d)(H d)' / d'Hd + y y' / y'd
+    R+ = R + u (Q'y / sqrt(y'd) - R'u)',    u = R Q'd / |R Q'd|.
 
 H+ is positive definite if y'd > 0. Where the Lagrangian curves too little for that, y is modified.
 """
@@ -10,112 +11,128 @@ H+ is positive definite if y'd > 0. Where the Lagrangian curves too little for t
 import math
 
 from nag_e04.jit import Vector, kernel
-from nag_e04.linalg.triangular import multiply_upper_transposed
+from nag_e04.linalg.triangular import multiply_upper_transposed, solve_upper_transposed
 from nag_e04.linalg.updates import add_outer_product
 from nag_e04.linalg.vectors import dot, norm
-from nag_e04.lssol.state import State
+from nag_e04.lssol.state import Factors, State
 from nag_e04.lssol.transform import to_q_basis
+from nag_e04.npsol.merit import Merit
 from nag_e04.npsol.points import is_finite, multiply
-from nag_e04.npsol.state import Sqp
+from nag_e04.npsol.state import Subproblem, Trial, Updates
+
+_LEAST_RATIO = 0.1
+"""Of y'd to d'Hd. Without nonlinear constraints, any clearly positive ratio is taken as it is."""
+_CLEARLY_POSITIVE = 1e-8
+_MOST_PENALTY = 0.1
+_MOST_INFLATION = 10.0
 
 
 @kernel
-def update_hessian(sqp: Sqp) -> None:
-    """Update R for the step from the iterate to the trial point."""
-    status, factors, point = sqp.status, sqp.qp.factors, sqp.qp.point
-    n, step = len(sqp.trial.x), status.step
-    y, u, hd = point.rates[:n], point.change, factors.gradient
-    length = norm(factors.residual)
-    old = (step * length) * (step * length)  # d'Hd
-    status.modified = False
-    if not 1e-290 < old < 1e290:
+def update_hessian(
+    trial: Trial, qp: Subproblem, merit: Merit, updates: Updates, step: float, growing: bool, classical: bool
+) -> None:
+    """Update R for a step along p to the trial point. It is `growing` if it is longer than the last."""
+    factors, point, n = qp.factors, qp.point, len(trial.x)
+    y, u, v = point.rates[:n], point.change, factors.gradient
+    length = step * norm(factors.residual)  # |R Q'd|
+    updates.modified = False
+    if not 1e-140 < length < 1e140:
         return
-    _change_in_gradient(sqp, y)
-    status.gauss_newton = False
-    new = step * dot(y, point.values)  # y'd
-    constrained = len(sqp.trial.c) > 0
-    least = sqp.tune[2] * old
-    if constrained and new < least:
-        new = _add_penalty_curvature(sqp, y, new, least)
+    _change_in_gradient(trial, qp, merit, y)
+    ratio = step * dot(y, point.values) / (length * length)
+    constrained = len(trial.c) > 0
+    if constrained and ratio < _LEAST_RATIO:
+        lacking = (_LEAST_RATIO - ratio) * length * length
+        if _add_penalty_curvature(trial, qp, merit, step, lacking, y):
+            ratio = _LEAST_RATIO
+    to_q_basis(qp.working, factors.q, y, y, point.scratch)
     for k in range(n):
-        u[k] = -factors.residual[k] / length
-    multiply_upper_transposed(factors.r, u, hd)
-    to_q_basis(sqp.qp.working, factors.q, y, y, point.scratch)
-    if new < (0.99 * least if constrained else sqp.tune[3] * old):
-        # Powell's damping: move y towards H d until y'd is large enough.
-        share = (old - least) / (old - new)
-        for k in range(n):
-            y[k] = share * y[k] + (1.0 - share) * step * length * hd[k]
-        new, status.modified = least, True
-    scale = _self_scaling(sqp, new / old)
+        u[k] = -step * factors.residual[k] / length
+        y[k] /= length
+    multiply_upper_transposed(factors.r, u, v)
+    target = _LEAST_RATIO if ratio < (_LEAST_RATIO if constrained else _CLEARLY_POSITIVE) else ratio
+    if target != ratio:
+        _damp(factors, y, v, ratio, point.scratch)
+    updates.modified = target != ratio
+    updates.untried = updates.untried and updates.modified and not constrained
+    scale = _size_correction(updates, target, step >= 1.0 and growing, constrained and not classical)
     for k in range(n):
-        y[k] = y[k] / (scale * math.sqrt(new)) - hd[k]
+        y[k] = y[k] / (scale * math.sqrt(target)) - v[k]
     if is_finite(y):
         add_outer_product(factors.r, u, y, factors.sweep)
-        status.fresh = False
         for j in range(n if scale != 1.0 else 0):
             for i in range(j + 1):
                 factors.r[i, j] *= scale
 
 
 @kernel
-def _self_scaling(sqp: Sqp, ratio: float) -> float:
-    """The factor by which R is multiplied before the update, given y'd / d'Hd."""
-    status = sqp.status
-    growing = (
-        status.step >= 1.0
-        and ratio < sqp.tune[16]
-        and status.distance > sqp.tune[20] * status.previous_distance
-    )
-    status.overestimates = status.overestimates + 1 if growing else 0
-    if status.overestimates >= sqp.tune[17]:
-        return math.sqrt(max(ratio, 0.1)) if sqp.tune[21] == 0 else math.sqrt(sqp.tune[21])
-    if (
-        sqp.limits.self_scaling
-        and not status.modified
-        and ((status.fresh and sqp.tune[23] > 0) or ratio < sqp.tune[13])
-    ):
-        return math.sqrt(ratio)
-    return 1.0
-
-
-@kernel
-def _change_in_gradient(sqp: Sqp, y: Vector) -> None:
+def _change_in_gradient(trial: Trial, qp: Subproblem, merit: Merit, y: Vector) -> None:
     """y = (g+ - N+' mu) - (g - N' mu), with the multipliers of the subproblem."""
-    trial, rows = sqp.trial, sqp.qp.problem.c
-    first = len(sqp.iterate.values) - len(trial.c)
-    mu, top = sqp.qp.point.multipliers[first:], first - len(y)
-    if sqp.tune[18] > 0 and sqp.status.weight == 0.0:
-        mu = sqp.merit.multipliers
+    top = len(qp.problem.norms) - len(merit.mu)
     for j in range(len(y)):
-        y[j] = trial.gradient[j] - sqp.iterate.gradient[j]
-        if len(mu) > 0:
-            y[j] -= dot(mu, trial.c_jacobian[:, j]) - dot(mu, rows[top:, j])
+        y[j] = trial.gradient[j] - qp.problem.linear[j]
+        if len(merit.mu) > 0:
+            y[j] -= dot(merit.mu, trial.c_jacobian[:, j]) - dot(merit.mu, qp.problem.c[top:, j])
 
 
 @kernel
-def _add_penalty_curvature(sqp: Sqp, y: Vector, curvature: float, least: float) -> float:
-    """Add to y the change in the gradient of sum w_i r_i^2 / 2, with the least w >= 0 that makes y'd = `least`.
+def _add_penalty_curvature(
+    trial: Trial, qp: Subproblem, merit: Merit, step: float, lacking: float, y: Vector
+) -> bool:
+    """Add to y the change in the gradient of sum w_i r_i^2 / 2, so that y'd gains what it is `lacking`.
 
-    r_i is the distance of an active constraint from its bound. Nothing is added if w would be huge.
-    Returns y'd.
+    r_i is the distance of an active constraint from its bound, and w >= 0 has the least norm. Returns False,
+    with y as it was, if w would be large.
     """
-    iterate, trial, qp = sqp.iterate, sqp.trial, sqp.qp
-    n, first = len(y), len(iterate.values) - len(trial.c)
-    before, after, gains = qp.problem.lower[first:], qp.problem.upper[first:], trial.change
+    n, top = len(y), len(qp.problem.norms) - len(trial.c)
+    before, after, gains = merit.multiplier_step, merit.slack_step, trial.change  # no longer needed as such
     multiply(trial.c_jacobian, qp.point.values[:n], gains)
     for i in range(len(gains)):
-        j = first + i
-        bound = iterate.upper[j] if qp.working.states[j] == State.UPPER else iterate.lower[j]
-        before[i] = iterate.values[j] - bound if qp.working.states[j] > State.FREE else 0.0
-        after[i] = trial.c[i] - bound if qp.working.states[j] > State.FREE else 0.0
-        gains[i] = max(0.0, sqp.status.step * (gains[i] * after[i] - qp.point.values[j] * before[i]))
+        bound = merit.upper[i] if merit.states[i] == State.UPPER else merit.lower[i]
+        before[i] = merit.c[i] - bound if merit.states[i] > State.FREE else 0.0
+        after[i] = trial.c[i] - bound if merit.states[i] > State.FREE else 0.0
+        gains[i] = max(0.0, step * (gains[i] * after[i] - merit.change[i] * before[i]))
     size = norm(gains)
-    if not (least - curvature) < sqp.tune[4] * size:
-        return curvature
+    if not lacking < _MOST_PENALTY * size:
+        return False
     for i in range(len(gains)):
-        weight = (least - curvature) / size * (gains[i] / size)
+        weight = lacking / size * (gains[i] / size)
         before[i], after[i] = weight * before[i], weight * after[i]
     for j in range(n):
-        y[j] += dot(after, trial.c_jacobian[:, j]) - dot(before, qp.problem.c[first - n :, j])
-    return least
+        y[j] += dot(after, trial.c_jacobian[:, j]) - dot(before, qp.problem.c[top:, j])
+    return True
+
+
+@kernel
+def _damp(factors: Factors, y: Vector, v: Vector, ratio: float, across: Vector) -> None:
+    """Move y towards H d, which is v, until y'd / d'Hd has risen from `ratio` to its least (Powell, 1978).
+
+    The part of y across H d is cut further if the update would inflate H with it, as it does when an
+    indefinite Hessian makes y nearly orthogonal to d.
+    """
+    share = (1.0 - _LEAST_RATIO) / (1.0 - ratio)
+    for k in range(len(y)):
+        across[k] = y[k] - ratio * v[k]
+    solve_upper_transposed(factors.r, across)
+    size, allowed = norm(across), math.sqrt(_MOST_INFLATION * _LEAST_RATIO * max(1.0, abs(ratio)))
+    if share * size > allowed:
+        share = allowed / size
+    for k in range(len(y)):
+        y[k] = _LEAST_RATIO * v[k] + share * (y[k] - ratio * v[k])
+
+
+@kernel
+def _size_correction(updates: Updates, ratio: float, advancing: bool, eager: bool) -> float:
+    """The factor by which R is multiplied before the update, given y'd / d'Hd.
+
+    BFGS raises a curvature that is too small in one step, but takes many to lower one that is too large.
+    So all of H is lowered once it has proved too large twice running while the steps were `advancing`; or
+    at once, if `eager`.
+    """
+    updates.overestimates = updates.overestimates + 1 if advancing and ratio < 0.7 else 0
+    rescale, updates.rescale = updates.rescale, False
+    if updates.overestimates >= 2:
+        return math.sqrt(0.1)
+    if not updates.modified and (rescale or (eager and ratio < 0.5)):
+        return math.sqrt(ratio)
+    return 1.0

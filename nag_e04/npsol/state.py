@@ -21,7 +21,7 @@ class Iterate(NamedTuple):
     jacobian: Matrix
     """The subfunctions and their Jacobian J; empty unless the problem is one of least squares."""
     scales: Vector
-    """The greatest length that each column of J has had."""
+    """The length of each column of J, remembered for a while when it falls."""
 
 
 class Trial(NamedTuple):
@@ -35,16 +35,18 @@ class Trial(NamedTuple):
     observations: Vector
     """Empty unless the problem is one of least squares."""
     residuals: Vector
-    spare: Vector
+    """f - observations."""
+    missed: Vector
+    """What the linear model of f has missed."""
     gradient: Vector
     change: Vector
     """N p."""
 
 
 class Subproblem(NamedTuple):
-    """The QP  min g'p + p'Hp/2  within the bounds shifted by (x, A x, c). Its `point.values` are (p, A p, N p).
+    """The QP  min g'p + p'Hp/2  within the bounds shifted by (x, A x, c).
 
-    R'R = Q'HQ is the only copy of H, and `factors.residual` is -R Q'p.
+    Its `point.values` are (p, A p, N p). R'R = Q'HQ is the only copy of H, and `factors.residual` is -R Q'p.
     """
 
     problem: Problem
@@ -62,7 +64,7 @@ class Limits(Record):
     nonlinear_tolerance: float
     step_limit: float
     infinite_step: float
-    self_scaling: bool
+    classical: bool
 
 
 class Status(Record):
@@ -76,7 +78,8 @@ class Status(Record):
     """That which led to x."""
     distance: float
     """How far that step moved x."""
-    previous_distance: float
+    limited: bool
+    """Whether that was beyond the step limit."""
     slope: float
     """g'p."""
     curvature: float
@@ -91,39 +94,61 @@ class Status(Record):
     """The sum of the violations of the nonlinear constraints."""
     remaining: float
     """The same sum for the linearized constraints at x + p."""
-    largest_multiplier: float
     first_infeasibility: float
     weight: float
     """What a unit of violation costs in the present subproblem, if that is elastic; else zero."""
-    damping: float
-    """H is reset to J'J + damping * diag(scales)^2."""
-    gauss_newton: bool
-    """H has not been updated since it was last reset to that."""
-    guarded: bool
-    examining: bool
-    troubled: bool
-    corrections: int
-    share: float
-    scaled_square: float
-    slow: bool
-    overestimates: int
-    """Successive full and growing steps along which H has proved too large."""
-    fresh: bool
-    """H has not been updated since it was last set to the identity."""
+    resistance: float
+    """The curvature of the merit function that kept the last search from lowering the violations."""
+    met_non_finite: bool
+    """The line search has had to step back from a NaN or an infinity."""
+
+
+class Tests(Record):
+    """How near the iterate is to a solution."""
 
     settled: bool
     stationary: bool
     feasible: bool
     """The three tests of convergence."""
+    credible: bool
+    """Whether H knows enough about the curvature for a short p to mean that x has settled."""
     nearly_optimal: bool
     stalls: int
     """Successive steps that have lowered neither the merit function nor `least_error`."""
     least_error: float
-    met_non_finite: bool
-    """The line search has had to step back from a NaN or an infinity."""
+
+
+class Updates(Record):
+    """What has been happening to H."""
+
+    untried: bool
+    """H is the identity, and no step has been taken with it."""
+    rescale: bool
+    """The next update fits the size of H to the curvature that it meets."""
     modified: bool
-    limited: bool
-    """The flags M and L."""
+    """The last update had to alter y."""
+    overestimates: int
+    """Successive full steps, each longer than the one before, along which H has proved too large."""
+
+
+class Guard(Record):
+    """The safeguards of a Gauss-Newton step."""
+
+    fresh: bool
+    """H is J'J + damping * diag(scales)^2, and has not been updated since."""
+    damping: float
+    troubled: bool
+    """The safeguards have had to act at some time in this run."""
+    applies: bool
+    """To the present step."""
+    examining: bool
+    """Trial points are judged by the safeguards, not yet by the line search."""
+    corrections: int
+    """Those made to p; negative once the last has been taken back."""
+    share: float
+    """Of the promised decrease, what the best trial has achieved."""
+    scaled_square: float
+    """|diag(scales) p|^2."""
 
 
 class Sqp(NamedTuple):
@@ -137,4 +162,6 @@ class Sqp(NamedTuple):
     search: Search
     limits: Limits
     status: Status
-    tune: Vector
+    tests: Tests
+    updates: Updates
+    guard: Guard

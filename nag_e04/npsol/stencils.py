@@ -1,17 +1,23 @@
-"""Finite differences of a vector function along one coordinate, and the choice of their interval.
+"""Finite differences of a vector function along the coordinates, and the choice of their intervals.
 
 The interval follows Gill, Murray, Saunders and Wright (1983): it balances the truncation error h |f''| / 2
 of a forward difference against its cancellation error 2 e / h, where e is the absolute error in f.
 """
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from nag_e04.jit import IntVector, Vector
+from nag_e04.jit import IntVector, Matrix, Vector
 from nag_e04.npsol.problem import VALUES, Function
+
+Mask = NDArray[np.bool_]
+
+FORWARD = (1.0,), (-1.0,)
+CENTRAL = (1.0, -1.0), (1.0, 2.0), (-1.0, -2.0)
+"""The points of a difference, in intervals from x. The first set that fits and is finite is used."""
 
 # The relative cancellation error with which a second difference is acceptable.
 _LEAST_CANCELLATION, _MOST_CANCELLATION = 1e-3, 0.1
@@ -19,35 +25,30 @@ _LEAST_CANCELLATION, _MOST_CANCELLATION = 1e-3, 0.1
 _LEAST_ROOM = 1e-2
 
 
-class Axis(NamedTuple):
-    """A function of one variable of x, with the others held."""
+class Estimates(NamedTuple):
+    """Derivatives, laid out like the Jacobian. Those that were not wanted are zero."""
 
-    sample: Callable[[float], Vector]
-    """New array of the function's values with the variable set to the argument."""
-    x: float
-    lower: float
-    upper: float
-    values: Vector
-    """Those at x."""
+    intervals: Vector
+    slopes: Matrix
+    curvatures: Matrix
+    """Zero for forward differences."""
 
 
-class Parabola(NamedTuple):
-    """The derivatives at x of the parabolas through three points an interval apart."""
+class Choice(NamedTuple):
+    """What the search for good intervals found, for each variable."""
 
-    interval: float
-    slopes: Vector
-    curvatures: Vector
-
-
-class Interval(NamedTuple):
-    """What the search for a good interval found."""
-
-    forward: float
-    parabola: Parabola
-    """From the last trial."""
-    trials: int
-    linear: bool
+    forward: Vector
+    trials: IntVector
+    linear: Mask
     """No curvature could be told from noise."""
+    last: Estimates
+    """Those of the last trial."""
+
+
+def column_sums(terms: Matrix) -> Vector:
+    """Sums from the first row to the last, which are the same on every machine."""
+    sums: Vector = np.add.accumulate(terms)[-1]
+    return sums
 
 
 class Probe:
@@ -55,99 +56,105 @@ class Probe:
 
     def __init__(self, function: Function, x: Vector, lower: Vector, upper: Vector) -> None:
         self.function = function
-        self.x = x
-        self.lower, self.upper = lower[: len(x)], upper[: len(x)]
+        self.x, self.lower, self.upper = x, lower[: len(x)], upper[: len(x)]
         self.shown = x.view()
         self.shown.flags.writeable = False
+        self.nominal = False
+        """Divide by the intervals as intended, not as rounding has left them. NAG's checks show that."""
+        self.values = function.values.copy()
+        """Those at x, which the owner keeps up to date."""
 
-    def sample(self, j: int, moved: float) -> Vector:
-        """The function's own array of values, filled with variable j set to `moved`."""
-        original, self.x[j] = self.x[j], moved
-        self.function.evaluate(VALUES, self.shown)
-        self.x[j] = original
-        return self.function.values
+    def differentiate(
+        self, wanted: Mask, intervals: Vector, stencils: tuple[tuple[float, ...], ...]
+    ) -> Estimates:
+        """Estimate the wanted elements of the Jacobian. Those for which no stencil works are not finite."""
+        intervals, above, below = self._room(intervals, len(stencils[0]))
+        found = Estimates(intervals, np.zeros(wanted.shape), np.zeros(wanted.shape))
+        pending = np.logical_or.reduce(wanted)
+        for stencil in stencils:
+            fits = (max(stencil) * intervals <= above) & (-min(stencil) * intervals <= below)
+            if len(columns := (pending & fits).nonzero()[0]):
+                pending[columns] = ~self._apply(stencil, columns, wanted[:, columns], found)
+                if not pending.any():
+                    break
+        return found
 
-    def axis(self, j: int, values: Vector, rows: IntVector) -> Axis:
-        """Some rows of the function along variable j, given all its `values` at x."""
-        self.function.needed[:] = 0
-        self.function.needed[rows] = 1
-        bounds = float(self.lower[j]), float(self.upper[j])
-        return Axis(lambda moved: self.sample(j, moved)[rows], float(self.x[j]), *bounds, values[rows])
+    def _room(self, intervals: Vector, points: int) -> tuple[Vector, Vector, Vector]:
+        """The intervals, shortened where the bounds are close together, and the distances to the bounds.
 
+        Only a variable that is (nearly) fixed, or already outside its bounds, is moved out of them.
+        """
+        above, below = self.upper - self.x, self.x - self.lower
+        if (np.minimum(above, below) >= intervals).all():
+            return intervals, above, below
+        room = np.maximum(above, below) / points
+        loose = (room < _LEAST_ROOM * intervals) | (np.minimum(above, below) < -intervals)
+        above[loose] = below[loose] = math.inf
+        return np.where(loose | (room >= intervals), intervals, 0.99 * room), above, below
 
-def total(terms: Vector) -> float:
-    """A sum from first to last, which is the same on every machine."""
-    return float(np.add.accumulate(terms)[-1]) if len(terms) else 0.0
-
-
-def stencils(axis: Axis, interval: float, points: int) -> list[tuple[float, ...]]:
-    """The sets of one or two offsets from x that stay within the bounds, best first.
-
-    Where none fits, the interval is shortened; only a (nearly) fixed variable is moved out of its bounds.
-    """
-    above, below = axis.upper - axis.x, axis.x - axis.lower
-    room = max(above, below) / points
-    if room < _LEAST_ROOM * interval or min(above, below) < -interval:
-        above = below = math.inf
-    elif room < interval:
-        interval = 0.99 * room
-    h = interval
-    candidates = [(h,), (-h,)] if points == 1 else [(h, -h), (h, 2 * h), (-h, -2 * h)]
-    return [offsets for offsets in candidates if all(h <= above if h > 0 else -h <= below for h in offsets)]
-
-
-def _secant(axis: Axis, offset: float) -> tuple[float, Vector]:
-    """The offset as rounding leaves it, and the slopes of the chords to that point."""
-    moved = axis.x + offset
-    values = axis.sample(moved)
-    with np.errstate(all="ignore"):
-        return moved - axis.x, (values - axis.values) / (moved - axis.x)
-
-
-def forward_difference(axis: Axis, interval: float) -> Vector:
-    """First-order slopes, from the other side of x if the function is not finite on this one."""
-    slopes = np.full_like(axis.values, math.nan)
-    for (offset,) in stencils(axis, interval, 1):
-        slopes = _secant(axis, offset)[1]
-        if np.isfinite(slopes).all():
-            break
-    return slopes
-
-
-def fit_parabola(axis: Axis, interval: float) -> Parabola:
-    """Second-order slopes: central differences, or one-sided ones next to a bound or a singularity."""
-    slopes = curvatures = np.full_like(axis.values, math.nan)
-    for offsets in stencils(axis, interval, 2):
-        (near, near_slopes), (far, far_slopes) = [_secant(axis, offset) for offset in offsets]
+    def _apply(self, stencil: tuple[float, ...], columns: IntVector, wanted: Mask, found: Estimates) -> Mask:
+        """Fit a line or a parabola for each of the columns. Returns which of them have come out finite."""
+        x, intervals = self.x[columns], found.intervals[columns]
+        points = [x + multiple * intervals for multiple in stencil]
+        samples = [self._sample(columns, moved, wanted) for moved in points]
+        offsets = (
+            [multiple * intervals for multiple in stencil]
+            if self.nominal
+            else [moved - x for moved in points]
+        )
         with np.errstate(all="ignore"):
-            curvatures = 2.0 * (far_slopes - near_slopes) / (far - near)
-            slopes = near_slopes - 0.5 * near * curvatures
-        interval = abs(offsets[0])
-        if np.isfinite(slopes).all():
-            break
-    return Parabola(interval, slopes, curvatures)
+            slopes = (samples[0] - self.values[:, None]) / offsets[0]
+            if len(stencil) == 2:
+                far_slopes = (samples[1] - self.values[:, None]) / offsets[1]
+                halves = (far_slopes - slopes) / (offsets[1] - offsets[0])
+                slopes -= offsets[0] * halves
+                found.curvatures[:, columns] = np.where(wanted, 2.0 * halves, 0.0)
+        found.slopes[:, columns] = slopes = np.where(wanted, slopes, 0.0)
+        finite: Mask = np.logical_and.reduce(np.isfinite(slopes))
+        return finite
+
+    def _sample(self, columns: IntVector, moved: Vector, wanted: Mask) -> Matrix:
+        """The function's values with each of the variables moved in turn."""
+        evaluate, values, _, needed, _ = self.function
+        x, shown, samples, every_row = self.x, self.shown, np.empty(wanted.shape[::-1]), wanted.all()
+        needed[:] = 1
+        for k, (j, value) in enumerate(zip(columns.tolist(), moved.tolist(), strict=True)):
+            if not every_row:
+                needed[:] = wanted[:, k]
+            original, x[j] = x[j], value
+            evaluate(VALUES, shown)
+            x[j], samples[k] = original, values
+        return samples.T
 
 
-def choose_interval(axis: Axis, precision: float, longer_trials: int = 2) -> Interval:
-    """Try up to three intervals for one whose second difference is neither noise nor needlessly coarse.
+def usual_intervals(x: Vector, precision: float) -> Vector:
+    """The first that are tried: ten times the best forward interval of a well-scaled function."""
+    return 20.0 * math.sqrt(precision) * (1.0 + np.abs(x))
 
-    The rows share the interval: their errors and their curvatures are added up.
+
+def choose_intervals(probe: Probe, wanted: Mask, precision: float, longer_trials: int) -> Choice:
+    """For each variable, try up to three intervals for a second difference that is neither noise nor coarse.
+
+    The wanted rows of a column share its interval: their errors and their curvatures are added up.
     """
-    error = precision * total(1.0 + np.abs(axis.values))
-    first = trial = 20.0 * (1.0 + abs(axis.x)) * math.sqrt(precision)
-    trials = 0
-    while True:
-        trials += 1
-        parabola = fit_parabola(axis, trial)
-        curvature = total(np.abs(parabola.curvatures))
-        signal = parabola.interval * parabola.interval * curvature
-        if 4.0 * error > _MOST_CANCELLATION * signal:
-            if trial < first or trials > longer_trials:
-                return Interval(min(first, trial), parabola, trials, trial >= first)
-            trial *= 10.0
-        elif 4.0 * error >= _LEAST_CANCELLATION * signal or trial > first or trials == 3:
+    errors = precision * column_sums(np.where(wanted, 1.0 + np.abs(probe.values)[:, None], 0.0))
+    first = usual_intervals(probe.x, precision)
+    intervals, trials, pending = first.copy(), np.zeros(len(first), np.int64), wanted.any(axis=0)
+    last = Estimates(first.copy(), np.zeros(wanted.shape), np.zeros(wanted.shape))
+    for trial in (1, 2, 3):
+        for kept, new in zip(last, probe.differentiate(wanted & pending, intervals, CENTRAL), strict=True):
+            np.copyto(kept, new, where=pending)
+        trials[pending] = trial
+        with np.errstate(all="ignore"):
+            curvatures = column_sums(np.abs(last.curvatures))
+            cancellation = 4.0 * errors / (last.intervals * last.intervals * curvatures)
+            best = 2.0 * np.sqrt(errors / curvatures)
+        noisy = cancellation > _MOST_CANCELLATION
+        longer = pending & noisy & (intervals >= first) & (trial <= longer_trials)
+        shorter = pending & ~(cancellation >= _LEAST_CANCELLATION) & (intervals <= first) & (trial < 3)
+        if not (pending := longer | shorter).any():
             break
-        else:
-            trial /= 10.0
-    forward = 2.0 * math.sqrt(error / curvature) if 0.0 < curvature < math.inf else trial
-    return Interval(forward, parabola, trials, False)
+        intervals[longer] *= 10.0
+        intervals[shorter] /= 10.0
+    forward = np.where(noisy | ~(best > 0.0), np.minimum(first, intervals), best)
+    return Choice(forward, trials, noisy & (intervals >= first), last)

@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nag_e04.jit import IntVector, Matrix, Vector
-from nag_e04.npsol.differences import Mask
+from nag_e04.jit import Matrix, Vector
 from nag_e04.npsol.problem import VALUES
-from nag_e04.npsol.stencils import Axis, Probe, choose_interval, fit_parabola, total
+from nag_e04.npsol.stencils import CENTRAL, Mask, Probe, choose_intervals, column_sums, usual_intervals
 
 _SUSPICIOUS = 1e-5
 """A relative error along the test direction above which the elements are examined."""
@@ -77,15 +76,15 @@ def verify(probe: Probe, missing: Mask, columns: range | None, precision: float,
 
     A large error along the test direction may come from curvature alone, so the elements decide.
     """
-    function, n = probe.function, len(probe.x)
-    values, jacobian = function.values.copy(), function.jacobian[: len(missing)].copy()
-    directional = None if missing.all() else _check_direction(probe, values, jacobian, precision)
+    function, rows, n = probe.function, *missing.shape
+    probe.values[:], jacobian = function.values, function.jacobian[:rows].copy()
+    directional = None if missing.all() else _check_direction(probe, jacobian, precision)
     suspicious = directional is not None and not directional.error <= _SUSPICIOUS
     elements = []
-    for j in columns if columns is not None else range(n if suspicious else 0):
-        if len(rows := np.flatnonzero(~missing[:, j])):
-            elements += _check_column(probe.axis(j, values, rows), rows, j, jacobian[rows, j], precision)
-    function.values[:], function.jacobian[: len(missing)], function.needed[:] = values, jacobian, 1
+    if columns is not None or suspicious:
+        in_range = np.isin(np.arange(n), range(n) if columns is None else columns)
+        elements = _check_elements(probe, ~missing & in_range, jacobian, precision)
+    function.values[:], function.jacobian[:rows], function.needed[:] = probe.values, jacobian, 1
     faulty = [element for element in elements if element.grade != Grade.OK]
     cleared = not faulty and (columns is None or len(columns) == n)
     counts = int((~missing).sum()), int(missing.sum())
@@ -102,7 +101,7 @@ def _test_direction(probe: Probe) -> Vector:
     return direction
 
 
-def _check_direction(probe: Probe, values: Vector, jacobian: Matrix, precision: float) -> DirectionalCheck:
+def _check_direction(probe: Probe, jacobian: Matrix, precision: float) -> DirectionalCheck:
     """The step may cross a bound by less than a difference interval, unless that bound is zero.
 
     Zero is where square roots and logarithms end. If the function is not finite, no bound is crossed.
@@ -119,48 +118,56 @@ def _check_direction(probe: Probe, values: Vector, jacobian: Matrix, precision: 
         if np.isfinite(probe.function.values).all():
             break
     with np.errstate(all="ignore"):
-        supplied = np.array([total(row * along) for row in jacobian])
-        estimates = (probe.function.values - values) / interval
+        supplied = column_sums((jacobian * along).T)
+        estimates = (probe.function.values - probe.values) / interval
         errors = np.abs(estimates - supplied) / (1.0 + np.abs(supplied))
     row = int(np.argmax(errors))
     return DirectionalCheck(row, float(supplied[row]), float(estimates[row]), float(errors[row]))
 
 
-def _check_column(
-    axis: Axis, rows: IntVector, j: int, supplied: Vector, precision: float
-) -> list[ElementCheck]:
-    found = choose_interval(axis, precision)
-    estimates, grades = found.parabola.slopes, np.zeros(len(rows), np.int64)
+def _check_elements(probe: Probe, wanted: Mask, supplied: Matrix, precision: float) -> list[ElementCheck]:
+    probe.nominal = True
+    choice = choose_intervals(probe, wanted, precision, longer_trials=2)
+    probe.nominal = False
+    estimates, grades = choice.last.slopes, np.zeros(wanted.shape, np.int64)
     with np.errstate(all="ignore"):
-        suspect = ~(np.abs(estimates - supplied) <= _AGREEMENT * np.abs(supplied))
+        suspect = wanted & ~(np.abs(estimates - supplied) <= _AGREEMENT * np.abs(supplied))
     if suspect.any():
-        better, second_grades = _second_hearing(axis, supplied, precision)
+        better, second_grades = _second_hearing(probe, suspect, supplied, precision)
         estimates, grades = np.where(suspect, better, estimates), np.where(suspect, second_grades, grades)
-    table = zip(rows.tolist(), supplied.tolist(), estimates.tolist(), grades.tolist(), strict=True)
+    x, intervals, trials = probe.x.tolist(), choice.forward.tolist(), choice.trials.tolist()
     return [
-        ElementCheck(row, j, axis.x, found.forward, given, estimate, found.trials, Grade(grade))
-        for row, given, estimate, grade in table
+        ElementCheck(
+            i,
+            j,
+            x[j],
+            intervals[j],
+            float(supplied[i, j]),
+            float(estimates[i, j]),
+            trials[j],
+            Grade(grades[i, j]),
+        )
+        for j, i in np.argwhere(wanted.T).tolist()
     ]
 
 
-def _second_hearing(axis: Axis, supplied: Vector, precision: float) -> tuple[Vector, IntVector]:
+def _second_hearing(probe: Probe, suspect: Mask, supplied: Matrix, precision: float) -> tuple[Matrix, Matrix]:
     """The best estimates over a wide range of intervals, and the grades that they justify.
 
     The error of an estimate is taken from its distance to those with the next longer and shorter interval.
     An element is blamed only for a disagreement well beyond that error.
     """
-    usual = 20.0 * (1.0 + abs(axis.x)) * math.sqrt(precision)
-    parabolas = [fit_parabola(axis, usual * factor) for factor in _SWEEP]
-    slopes = np.array([parabola.slopes for parabola in parabolas])
-    intervals = np.array([parabola.interval for parabola in parabolas])
+    usual = usual_intervals(probe.x, precision)
+    sweep = [probe.differentiate(suspect, factor * usual, CENTRAL) for factor in _SWEEP]
+    slopes = np.array([each.slopes for each in sweep])
+    intervals = np.array([each.intervals for each in sweep])[1:-1, None, :]
     with np.errstate(all="ignore"):
         gaps = np.abs(np.diff(slopes, axis=0))
-        rounding = np.outer(precision / intervals[1:-1], 1.0 + np.abs(axis.values))
+        rounding = precision * (1.0 + np.abs(probe.values))[:, None] / intervals
         errors = np.nan_to_num(np.maximum(gaps[:-1], gaps[1:]) + rounding, nan=math.inf, posinf=math.inf)
-        best, rows = np.argmin(errors, axis=0), np.arange(len(supplied))
-        estimates, error = slopes[1 + best, rows], errors[best, rows]
+        estimates = np.take_along_axis(slopes, 1 + errors.argmin(axis=0, keepdims=True), axis=0)[0]
         size = np.maximum(np.abs(supplied), np.abs(estimates))
-        excess = np.abs(estimates - supplied) - 3.0 * error
+        excess = np.abs(estimates - supplied) - 3.0 * errors.min(axis=0)
         agrees_once = (np.abs(slopes - supplied) <= _AGREEMENT * size).any(axis=0) & (supplied != 0.0)
         blamed = (excess > _AGREEMENT * size) & ~agrees_once
         return estimates, blamed * np.where(excess > _NO_CORRECT_FIGURE * size, Grade.WRONG, Grade.DOUBTFUL)

@@ -10,8 +10,7 @@ from nag_e04.lssol import state as lssol
 from nag_e04.npsol.line_search import Search
 from nag_e04.npsol.merit import Merit, PenaltyHistory
 from nag_e04.npsol.problem import Estimate, Parameters, Problem
-from nag_e04.npsol.state import Iterate, Limits, Sqp, Status, Subproblem, Trial
-from nag_e04.npsol.tune import T
+from nag_e04.npsol.state import Guard, Iterate, Limits, Sqp, Status, Subproblem, Tests, Trial, Updates
 
 # The subproblem is held to tighter tolerances than the problem, so that its solution passes the tests.
 _BOUND_SHARE, _NONLINEAR_SHARE = 1e-3, 0.1
@@ -65,7 +64,7 @@ def layout(sizes: Sizes) -> list[tuple[int, str]]:
         (n, "q_gradient q_linear observations residual cosines sines change scratch"),
         (rows, "norms row_scratch"),
         (ncnln, "multipliers slacks penalties multiplier_step slack_step trial_change"),
-        (m, "f residuals spare"),
+        (m, "f residuals missed"),
         (m * n, "jacobian"),
     ]
 
@@ -101,26 +100,21 @@ def assemble(problem: Problem, estimate: Estimate, parameters: Parameters, stora
         parameters.nonlinear_tolerance,
         parameters.step_limit,
         parameters.infinite_step,
-        parameters.self_scaling,
+        parameters.classical,
     )
+    bounded = part["values"], part["lower"], part["upper"]
+    iterate = Iterate(*bounded, part["gradient"], part["f"], jacobian, part["scales"])
+    qp = _subproblem(problem, estimate, parameters, storage.iwork, part)
+    rows = slice(n + sizes.nclin, None)
+    c, lower, upper, change, mu = (
+        vector[rows] for vector in (*bounded, qp.point.values, estimate.multipliers)
+    )
+    own = [part[name] for name in ("multipliers", "slacks", "penalties", "multiplier_step", "slack_step")]
+    merit = Merit(c, lower, upper, change, mu, estimate.states[rows], *own)
+    search = Search(tolerance=parameters.line_search_tolerance)
+    records = Status(objective=np.nan), Tests(least_error=np.inf), Updates(), Guard()
     return Sqp(
-        Iterate(
-            part["values"],
-            part["lower"],
-            part["upper"],
-            part["gradient"],
-            part["f"],
-            jacobian,
-            part["scales"],
-        ),
-        _trial(problem, part),
-        _subproblem(problem, estimate, parameters, storage.iwork, part),
-        Merit(*[part[name] for name in Merit._fields]),
-        PenaltyHistory(margin=1.0),
-        Search(tolerance=parameters.line_search_tolerance),
-        limits,
-        Status(objective=np.nan, least_error=np.inf),
-        T,
+        iterate, _trial(problem, part), qp, merit, PenaltyHistory(margin=1.0), search, limits, *records
     )
 
 
@@ -134,7 +128,7 @@ def _trial(problem: Problem, part: dict[str, Vector]) -> Trial:
         constraints.jacobian if constraints else _matrix(nothing, len(part["trial_x"])),
         nothing if problem.observations is None else problem.observations,
         part["residuals"],
-        part["spare"],
+        part["missed"],
         part["trial_gradient"],
         part["trial_change"],
     )
