@@ -50,7 +50,7 @@ def run_page(page: Path, folder: Path) -> list[Difference]:
 
 
 def _shows(shown: str, printed: str) -> bool:
-    lines = (r"(.*\n)*" if line == "..." else re.escape(line) + "\n" for line in shown.splitlines())
+    lines = (r"(.*\n)*" if line == "..." else re.escape(line.rstrip()) + "\n" for line in shown.splitlines())
     return re.fullmatch("".join(lines), printed) is not None
 
 
@@ -63,7 +63,7 @@ def _update(page: Path, folder: Path, differences: list[Difference]) -> None:
         if f"]({picture.name})" in text:
             from PIL import Image  # comes with matplotlib
 
-            small = Image.open(picture).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE)
+            small = Image.open(picture).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
             small.save(page.parent / picture.name, optimize=True)
 
 

@@ -61,7 +61,7 @@ def minimize(
     result = call.solve()
     result["jac"] = call.problem.objective.jacobian[0] + _nan_if_unevaluated(result)
     if result.success and not result.jac.any() and _is_flat(call.problem, result):
-        _report_flat(result)
+        _report_flat(result, call.first_x)
     return call.finish(result)
 
 
@@ -103,7 +103,7 @@ def least_squares(
         result.jac, len(function.values), 2.0 * result.fun, call.row_gradients(), result.states, accuracy
     )
     if result.success and result.fun > 0.0 and not result.jac.any() and _is_flat(call.problem, result):
-        _report_flat(result)
+        _report_flat(result, call.first_x)
     return call.finish(result)
 
 
@@ -134,9 +134,9 @@ def _is_flat(problem: npsol.Problem, result: Result) -> bool:
     return bool((points != x).any())
 
 
-def _report_flat(result: Result) -> None:
+def _report_flat(result: Result, first_x: Vector) -> None:
     """With constraints, a constant objective asks for a feasible point. Without, nothing has been learnt."""
-    if result.nit > 0 or len(result.row_values):
+    if len(result.row_values) or (result.x != first_x).any():
         result.update(status=Status.WEAK, message="x is feasible, and the objective is constant near it.")
     else:
         message = "The objective is constant near x0, so there is no direction to search in."

@@ -61,6 +61,7 @@ class SqpCall:
         )
         self.estimate = npsol.Estimate.cold(x0, len(rows.lower))
         warm = request.warm_start is not None and self._resume(request.warm_start) and options.parameters.warm
+        self.first_x = self.estimate.x.copy()
         parameters = options.parameters._replace(warm=warm, classical=False)
         self.options = options._replace(parameters=parameters)
 

@@ -58,7 +58,6 @@ def read_options(request: Request, sizes: Sizes, derivative_level: int, x: Vecto
         "warm": request.warm_start is not None,
         "hessian": 1,
         "crash_tolerance": 0.0,
-        "crash_tolerance": 0.0,
         "verify_level": -1,
         "nonlinear_tolerance": ROOT_EPS,
         "major_limit": max(_LEAST_ITERATION_LIMIT, 10 * (sizes.n + sizes.nclin + sizes.ncnln)),
