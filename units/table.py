@@ -105,12 +105,16 @@ def _reported(name: str, action: str) -> Iterator[None]:
         raise UnitError(f"{name}: cannot {action}: {_cause(error)}") from error
 
 
-def _checked(unit: int) -> int:
+def unit_number(unit: int, name: str = "unit") -> int:
+    """Return the argument `name` as a plain integer."""
     try:
-        number = operator.index(unit)
+        return operator.index(unit)
     except TypeError:
-        raise TypeError(f"unit must be an integer, not {type(unit).__name__}") from None
-    if number < 0:
+        raise TypeError(f"{name} must be an integer, not {type(unit).__name__}") from None
+
+
+def _checked(unit: int) -> int:
+    if (number := unit_number(unit)) < 0:
         raise UnitError(f"unit {number}: a unit number cannot be negative")
     return number
 

@@ -53,6 +53,8 @@ def normalise(text: str) -> str:
         body, _, tail = text.partition("\x1a")
         if not tail.strip("\x1a\n "):
             text = body
+    if "\f" in text:
+        text = text.removeprefix("\f").replace("\n\f", "\n")
     if not text.isascii():
         text = text.replace("\ufeff", "").replace("\xa0", " ")
     return text

@@ -39,14 +39,14 @@ class RecordRead(NamedTuple):
 def x04aaf(iflag: int, nerr: int = 0) -> ErrorUnit:
     """Return (IFLAG = 0) or set (IFLAG = 1) the unit for error messages; negative is silence."""
     if iflag == 1:
-        table.current_table().error_unit = int(nerr)
+        table.current_table().error_unit = table.unit_number(nerr, "nerr")
     return ErrorUnit(table.error_unit())
 
 
 def x04abf(iflag: int, nadv: int = 0) -> AdvisoryUnit:
     """Return (IFLAG = 0) or set (IFLAG = 1) the unit for listings; negative is silence."""
     if iflag == 1:
-        table.current_table().advisory_unit = int(nadv)
+        table.current_table().advisory_unit = table.unit_number(nadv, "nadv")
     return AdvisoryUnit(table.advisory_unit())
 
 
@@ -57,11 +57,11 @@ def x04acf(iounit: int, file: FilePath, mode: int, ifail: int = 0) -> Status:
     """
     if mode not in _MODES:
         message = [f"On entry, MODE = {mode}.", "Constraint: 0 <= MODE <= 2."]
-        return Status(fail("x04acf", 1, ifail, message))
+        return Status(fail("X04ACF", 1, ifail, message))
     try:
         table.open_unit(iounit, os.fspath(file).rstrip(" "), _MODES[mode])
     except UnitError as error:
-        return Status(fail("x04acf", 2 + mode, ifail, [str(error)]))
+        return Status(fail("X04ACF", 2 + mode, ifail, [str(error)]))
     return Status(0)
 
 
@@ -71,12 +71,14 @@ def x04adf(iounit: int, ifail: int = 0) -> Status:
         table.connection(iounit)  # a provider's unit may have been opened behind our back
         table.close_unit(iounit)
     except UnitError as error:
-        return Status(fail("x04adf", 1, ifail, [str(error)]))
+        return Status(fail("X04ADF", 1, ifail, [str(error)]))
     return Status(0)
 
 
 def x04baf(nout: int, rec: str) -> None:
     """Write REC without trailing blanks, or one blank if it is all blank. NOUT < 0 is silence."""
+    if not isinstance(rec, str):
+        raise TypeError(f"rec must be a str, not {type(rec).__name__}")
     if nout >= 0:
         table.write_record(nout, rec.rstrip(" ") or " ")
 
@@ -91,5 +93,5 @@ def x04bbf(nin: int, ifail: int = 0, *, length: int | None = None) -> RecordRead
         try:
             record = table.read_record(nin)
         except UnitError as error:
-            code = fail("x04bbf", 1, ifail, [str(error)])
+            code = fail("X04BBF", 1, ifail, [str(error)])
     return RecordRead(record if length is None else record[:length].ljust(length), code)

@@ -254,3 +254,10 @@ def test_a_last_digit_tips_only_near_the_noise():
     assert compare(near, edited(near, "4.1526E-10", "4.1527E-10"))
     assert not compare(near, edited(near, "4.1526E-10", "4.1528E-10"))
     assert not compare(QP, edited(QP, "4.1526E-07", "4.1527E-07"))
+
+
+def test_tabs_of_another_width_and_page_breaks():
+    tabbed = QP.replace("    ", "\t")
+    assert compare(QP, tabbed).verdict is Verdict.NOISE
+    assert not compare(QP, edited(tabbed, "0.1572", "0.1573"))
+    assert compare(QP, edited(QP, "\n Varbl", "\n\f Varbl"), exact=True)

@@ -111,7 +111,7 @@ def test_x04acf_follows_the_ifail_convention(capsys):
     assert capsys.readouterr().out == ""
     units.x04acf(7, "absent", 0, -1)
     assert capsys.readouterr().out.endswith(
-        "x04acf: IFAIL =     2\n ** NAG soft failure - control returned\n"
+        "X04ACF: IFAIL =     2\n ** NAG soft failure - control returned\n"
     )
     units.x04aaf(1, -1)
     with pytest.raises(nag_e04.HardFailure, match="absent"):
@@ -139,3 +139,10 @@ def test_a_closed_pipe_is_not_disguised():
 def test_importing_is_light():
     code = "import sys, units; print(*{'numpy', 'fortranformat', 'nag_e04'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "\n"
+
+
+def test_x04_arguments_of_the_wrong_type_are_named():
+    with pytest.raises(TypeError, match="nadv must be an integer"):
+        units.x04abf(1, 2.7)
+    with pytest.raises(TypeError, match="rec must be a str"):
+        units.x04baf(6, 5)

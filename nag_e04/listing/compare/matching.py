@@ -113,6 +113,9 @@ def judge(expected: Line, actual: Line, *, columns: bool) -> Iterator[Difference
     if len(expected.fields) != len(actual.fields):
         yield difference(Cause.TEXT, expected.text.strip(), actual.text.strip())
         return
+    if columns and (expected.has_tabs or actual.has_tabs):  # their width is anybody's guess
+        columns = False
+        yield difference(Cause.BLANKS, expected.text, actual.text)
     drift = 0  # a shorter routine name may pull the rest of its line to the left
     if columns and _is_title_without_margin(expected, actual):
         drift = actual.fields[0].start - expected.fields[0].start

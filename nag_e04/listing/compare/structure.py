@@ -38,6 +38,7 @@ class Line:
     words: str
     """The text with single blanks."""
     fields: list[Field]
+    has_tabs: bool
     part: Part = Part.TEXT
     solve: int = 0
     """How many solves have been completed before it."""
@@ -124,7 +125,7 @@ def _lines(text: str, flat: bool) -> Iterator[Line]:
         pieces = _WHOLE_LINE.split(" ".join(whole.split())) if flat else [whole.expandtabs()]
         for piece in pieces:
             if fields := split_fields(piece):
-                yield Line(number, piece, " ".join(piece.split()), fields)
+                yield Line(number, piece, " ".join(piece.split()), fields, "\t" in whole)
 
 
 def _mark_optional_blocks(lines: list[Line]) -> None:
