@@ -1,5 +1,6 @@
 """Handing a large sparse call of `solve_qp`, `solve_ls` or `solve_lp` to the sparse solver."""
 
+import re
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -85,7 +86,12 @@ def _solve(
 
     n = len(linear)
     bounds = lower[n:], upper[n:], lower[:n], upper[:n]
-    problem = SparseProblem(linear, rows.compressed(n), *bounds, hessian.compressed(n) if hessian else None)
+    try:
+        problem = SparseProblem(
+            linear, rows.compressed(n), *bounds, hessian.compressed(n) if hessian else None
+        )
+    except ValueError as error:
+        raise ValueError(re.sub(r"^H ", "P ", str(error))) from None
     _, options, warm_start, trace, verbose = request
     return solve(problem, options=options, warm_start=warm_start, trace=trace, verbose=verbose)
 

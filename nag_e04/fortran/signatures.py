@@ -118,7 +118,7 @@ _ROUTINES = {
     "e04nka": f"{_sparse('QPHX_USER')} {_USER} {_SPARSE_SAVED} {_IFAIL}",
     "e04nku": _CALLBACKS["QPHX"],
     "e54nku": _CALLBACKS["QPHX_USER"],
-    "e04nqf": f"""start:c1 qphx:QPHX_SQOPT m:i n:i ne:i nname:i lenc:i ncolh:i iobj:i objadd:r prob:c8
+    "e04nqf": f"""start:c1 qphx:QPHX_SQOPT m:i n:i ne:i nname:i lenc:i ncolh:i iobj:i objadd:r prob:c
         acol:r[ne] inda:i[ne] loca:i[n+1] bl:r[n+m] bu:r[n+m] c:r[lenc] names:c8[nname] helast:i[n+m]
         hs:i[n+m] x:r[n+m] pi:r[m] rc:r[n+m] =ns:i >ninf:i >sinf:r >obj:r {_SQOPT_SIZED}
         cuser:c8[*] {_USER} {_IFAIL}""",

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
+import numpy as np
+
 from nag_e04.options.keywords import DEFAULTS, LIST, KeywordTable, OptionError, Setting, words_of
 
 Number = TypeVar("Number", int, float)
@@ -28,11 +30,15 @@ class Settings:
     @classmethod
     def from_mapping(cls, table: KeywordTable, options: Mapping[str, Any] | None) -> "Settings":
         """Settings from ``{"Print Level": 10, "Warm Start": None}``. Raises OptionError for a bad one."""
+        if options is not None and not isinstance(options, Mapping):
+            raise TypeError(
+                f"options must be a dict such as {{'Print Level': 1}}, not {type(options).__name__}"
+            )
         settings = cls(table)
         for keyword, value in (options or {}).items():
             if not isinstance(keyword, str) or not words_of(keyword) or "*" in f"{keyword}{value}":
                 raise OptionError(f"options: {keyword!r}: {value!r} is not a keyword with its value")
-            if isinstance(value, bool):
+            if isinstance(value, bool | np.bool_):
                 takes_words = isinstance(table.find(keyword).takes, Mapping)
                 value = ("Yes" if value else "No") if takes_words else None if value else value
             settings.apply(table.parse(keyword if value is None else f"{keyword} = {value}"))

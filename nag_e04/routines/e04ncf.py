@@ -149,7 +149,7 @@ def _convert(arrays: Arrays, size: _Dimensions, given: _Given, parameters: Param
     a = arrays.matrix("a", given.a, m, n, size.lda, "inout")
     b = arrays.vector("b", given.b, m * least_squares, "inout")
     clamda = arrays.vector("clamda", given.clamda, total, "out")
-    iwork = arrays.integers("iwork", given.iwork, size.liwork, "out")
+    iwork = arrays.integers("iwork", arguments.in_place("iwork", given.iwork, "i", size.liwork), n, "out")
     work = arrays.vector("work", given.work, size.lwork, "out")
     require_finite("c", c)
     arguments.require_bounds(bl, bu, (n, size.nclin), parameters.infinite_bound)
@@ -167,7 +167,7 @@ def _convert(arrays: Arrays, size: _Dimensions, given: _Given, parameters: Param
     controls = parameters.controls
     if controls.optimality_limit == 0:
         controls = controls._replace(feasibility_limit=0)
-    storage = Storage(work, iwork[:n], istate, kx, a, clamda)
+    storage = Storage(work, iwork, istate, kx, a, clamda)
     return _Call(assemble(shape, storage, c, *parameters.bounds(bl, bu), cvec, controls), x, b)
 
 

@@ -1,5 +1,6 @@
 """E04NPF, and the routines that set and get the options of E04NQF in the caller's arrays."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
@@ -195,7 +196,7 @@ def _read_file(session: Session, unit: int) -> None:
     echo = _Echo(session)
     with faults.collecting() as causes:
         try:
-            inform = read_options(session, unit, echo)
+            inform = read_options(session, unit, echo, highest=math.inf)
         except units.UnitError as error:
             inform = Inform.BAD_UNIT
             causes.append(str(error))

@@ -9,7 +9,6 @@ from nag_e04.options.settings import Settings
 from nag_e04.routines import faults
 
 _INDENT = " " * 6
-_HIGHEST_UNIT = 99
 _FIRST_MARK_WITH_INFORM_5 = 20
 
 
@@ -39,9 +38,12 @@ def set_option(routine: str, settings: Settings, text: str) -> int:
     return int(Inform.INVALID if complaint else Inform.ACCEPTED)
 
 
-def read_options(settings: Settings, unit: int, out: Printer | None = None) -> int:
-    """Apply the options file that comes next on `unit` and return INFORM. The unit is left just after End."""
-    if not 0 <= unit <= _HIGHEST_UNIT:
+def read_options(settings: Settings, unit: int, out: Printer | None = None, highest: float = 99) -> int:
+    """Apply the options file that comes next on `unit`, at most `highest`, and return INFORM.
+
+    The unit is left just after End.
+    """
+    if not 0 <= unit <= highest:
         return int(Inform.BAD_UNIT)
     out = out or Printer()
     settings.headed = False

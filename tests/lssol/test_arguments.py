@@ -127,3 +127,9 @@ def test_e04nca_needs_arrays_initialised_for_it(arguments, capsys):
     assert initialise("e04ncf") == 0
     assert e04nca(**arguments, **saved).ifail == 0
     assert capsys.readouterr().out == ""
+
+
+def test_kx_may_lie_in_the_unused_part_of_an_oversized_iwork(arguments):
+    pool = np.zeros(1000, np.int32)
+    assert e04ncf(**arguments | {"iwork": pool, "liwork": 1000, "kx": pool[500:]}).ifail == 0
+    assert sorted(pool[500:503]) == [1, 2, 3]

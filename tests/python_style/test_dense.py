@@ -187,3 +187,13 @@ def test_large_sparse_problems_agree_with_dense_ones():
     assert fit.covariance.shape == (n, n)
     assert solve_ls(sparse.eye_array(n), q, **rest, warm_start=fit).nit < fit.nit / 10
     assert solve_lp(q, **rest).fun == pytest.approx(linprog(q, g, rest["h"], bounds=(-1, 1)).fun)
+
+
+def test_a_large_sparse_p_is_refused_by_its_own_name():
+    with pytest.raises(ValueError, match=r"^P must be symmetric"):
+        solve_qp(sparse.eye(600) + sparse.eye(600, k=1), np.ones(600))
+
+
+def test_options_must_be_a_mapping():
+    with pytest.raises(TypeError, match="options must be a dict"):
+        solve_lp([1], lb=0, options=["Print Level = 1"])

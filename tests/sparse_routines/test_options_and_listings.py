@@ -200,3 +200,10 @@ def test_what_the_print_file_holds(option, text, shown):
 def test_a_negative_advisory_unit_is_silence(capsys):
     units.x04abf(1, -1)
     assert (nkf(lp(), "Print Level 10").ifail, capsys.readouterr().out) == (0, "")
+
+
+def test_e04nrf_takes_a_unit_above_99():
+    arrays = session()
+    stream_on(1000, "Begin\n Iters 5\nEnd\n")
+    assert e04nrf(1000, *arrays, 0).ifail == 0
+    assert e04nxf("Iters", *arrays, 0).ivalue == 5
