@@ -2,9 +2,8 @@
 
 python -m tools.nist_linear FOLDER
 
-Prints the correct digits of the worst parameter. E04NCF runs with Rank Tolerance = 1E-20, because at the
-default it rightly calls Filip's matrix rank-deficient. Exit 0 unless we trail QR by over half a digit on
-average, or by over a digit and a half anywhere.
+Prints the correct digits of the worst parameter, with default options. Exit 0 unless we trail QR by over
+half a digit on average, or by over a digit and a half anywhere.
 """
 
 import re
@@ -45,9 +44,7 @@ def digits(path: Path) -> Digits:
     """Solve one regression three ways."""
     a, b, certified = _read(path)
     n, free = a.shape[1], np.full(a.shape[1], np.inf)
-    answer = call(
-        DenseProblem("LS1", np.empty((0, n)), -free, free, np.ones(n), a, b), ["Rank Tolerance = 1E-20"]
-    )
+    answer = call(DenseProblem("LS1", np.empty((0, n)), -free, free, np.ones(n), a, b))
     q, r = qr(a, mode="economic")
     solutions = answer.x, nag_e04.solve_ls(a, b).x, solve_triangular(r, q.T @ b)
     return Digits(*(-float(np.log10(max(abs(x / certified - 1).max(), 1e-15))) for x in solutions))

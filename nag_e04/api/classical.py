@@ -56,9 +56,7 @@ class Request(NamedTuple):
 class _Objective(NamedTuple):
     kind: ProblemType
     matrix: Matrix
-    """Column-major, scaled, and ours to overwrite."""
-    scales: Vector
-    """The powers of two by which the columns were divided."""
+    """Column-major, and ours to overwrite."""
     b: Vector
     linear: Vector
 
@@ -68,17 +66,13 @@ def solve_qp(hessian: Matrix, linear: Vector, constraints: Constraints, request:
     require_finite("P", hessian)
     require_finite("q", linear)
     roots = np.sqrt(np.abs(hessian.diagonal()))
-    if (
-        uneven := abs(hessian - hessian.T) > ASYMMETRY * np.outer(roots, roots) + EPS * roots.max() ** 2
-    ).any():
+    uneven = abs(hessian - hessian.T) > ASYMMETRY * np.outer(roots, roots) + EPS * roots.max() ** 2
+    if uneven.any():
         i, j = np.argwhere(uneven)[0]
         raise ValueError(
             f"P must be symmetric, but P[{i}, {j}] is {hessian[i, j]} and P[{j}, {i}] is {hessian[j, i]}"
         )
-    # A diagonal far below the others may be rounding error, which must not be magnified.
-    scales = _powers_of_two(np.maximum(roots, 1e-6 * roots.max()))
-    scaled = np.asfortranarray(hessian / scales / scales[:, None])
-    result = _solve(_Objective(ProblemType.QP2, scaled, scales, _NOTHING, linear), constraints, request)
+    result = _solve(_Objective(ProblemType.QP2, hessian.copy("F"), _NOTHING, linear), constraints, request)
     if not _has_objective(result):
         result.fun = float(result.x @ (0.5 * hessian @ result.x + linear))
     return result
@@ -88,10 +82,7 @@ def solve_ls(matrix: Matrix, observations: Vector, constraints: Constraints, req
     """Minimise |matrix x - observations|^2 / 2."""
     require_finite("R", matrix)
     require_finite("s", observations)
-    scales = _powers_of_two(abs(matrix).max(axis=0))
-    objective = _Objective(
-        ProblemType.LS1, np.asfortranarray(matrix / scales), scales, observations.copy(), _NOTHING
-    )
+    objective = _Objective(ProblemType.LS1, matrix.copy("F"), observations.copy(), _NOTHING)
     result = _solve(objective, constraints, request)
     if not _has_objective(result):
         result.fun = 0.5 * float(np.square(matrix @ result.x - observations).sum())
@@ -102,7 +93,7 @@ def solve_ls(matrix: Matrix, observations: Vector, constraints: Constraints, req
 def solve_lp(linear: Vector, constraints: Constraints, request: Request) -> Result:
     """Minimise linear'x."""
     require_finite("c", linear)
-    objective = _Objective(ProblemType.LP, np.empty((0, len(linear))), np.ones(len(linear)), _NOTHING, linear)
+    objective = _Objective(ProblemType.LP, np.empty((0, len(linear))), _NOTHING, linear)
     result = _solve(objective, constraints, request)
     if not _has_objective(result):
         result.fun = float(linear @ result.x)
@@ -120,11 +111,6 @@ def _is_rounding(constraints: Constraints, result: Result) -> bool:
     return bool(result.fun <= 1e-12 * terms[result.states < 0].sum())
 
 
-def _powers_of_two(sizes: Vector) -> Vector:
-    powers: Vector = np.ldexp(0.5, np.frexp(sizes)[1])
-    return powers
-
-
 def _parameters(kind: ProblemType, n: int, rows: int, request: Request) -> Parameters:
     settings = Settings.from_mapping(KEYWORDS, request.options)
     for option, reason in _NOT_OFFERED.items():
@@ -132,9 +118,8 @@ def _parameters(kind: ProblemType, n: int, rows: int, request: Request) -> Param
             raise OptionError(f"options: {reason}")
     settings.values.update(problem_type=kind, warm=request.warm_start is not None)
     parameters = resolve(settings, n, rows, 10 if request.verbose else 0, limit=1000 + 100 * (n + rows))
-    return parameters._replace(
-        controls=parameters.controls._replace(least_infeasibility=False, persistent=True)
-    )
+    controls = parameters.controls._replace(least_infeasibility=False, persistent=True)
+    return parameters._replace(controls=controls)
 
 
 def _solver(
@@ -157,7 +142,6 @@ def _solver(
 
 
 def _solve(objective: _Objective, constraints: Constraints, request: Request) -> Result:
-    """The rank is estimated with scaled columns, so that it does not depend on the variables' units."""
     rows, n = constraints.rows.shape
     parameters = _parameters(objective.kind, n, rows, request)
     solver = _solver(objective, constraints, request, parameters)
@@ -166,10 +150,6 @@ def _solve(objective: _Objective, constraints: Constraints, request: Request) ->
         listing.opening(len(objective.matrix), n, rows)
     recorder, status = None, Exit.INDEFINITE
     if driver.factorize(solver, objective.kind.form, objective.b):
-        scales, controls = objective.scales, solver.controls
-        solver.factors.r[:] *= scales[solver.working.order]
-        tolerance = max(controls.rank_tolerance * float(scales.min() / scales.max()), 100 * EPS)
-        solver = solver._replace(controls=controls._replace(rank_tolerance=tolerance))
         if request.trace:
             from nag_e04.teaching.trace import Recorder
 

@@ -3,6 +3,8 @@
 import math
 
 from nag_e04.jit import IntVector, Matrix, Vector, kernel
+from nag_e04.linalg.rank import Negligible
+from nag_e04.linalg.rotations import Sweep
 from nag_e04.linalg.vectors import dot, fill, largest, swap
 from nag_e04.machine import EPS, ROOT_EPS
 
@@ -24,24 +26,23 @@ def cholesky(a: Matrix) -> bool:
 
 
 @kernel
-def pivoted_cholesky(
-    a: Matrix, m: int, order: IntVector, tolerance: float, remaining: Vector, original: Vector
-) -> int:
+def pivoted_cholesky(a: Matrix, m: int, order: IntVector, negligible: Negligible, scratch: Sweep) -> int:
     """Overwrite the upper triangle of a[:m, :m] by R, largest remaining diagonal first.
 
-    Stops at a diagonal of R that is `tolerance` times the first or less, and returns the rank, or
-    INDEFINITE. Later rows are set to zero, and `order` is permuted with the columns. `remaining` and
-    `original` are scratch: the diagonal of the Schur complement, and of the matrix.
+    Stops when all that remain are negligible, and returns the rank, or INDEFINITE. Later rows are set to
+    zero, and `order` is permuted with the columns.
     """
+    remaining, original = scratch  # the diagonals of the Schur complement and of the matrix
     for j in range(m):
         remaining[j] = original[j] = a[j, j]
-    least_pivot = tolerance * tolerance * largest(original[:m])
+    least_pivot = negligible.beside_first * negligible.beside_first * largest(original[:m])
     rank = 0
     for k in range(m):
         pivot, greatest = -1, least_pivot
+        # Whatever the tolerances, a diagonal that has cancelled down to its rounding error is no pivot.
+        share = max(negligible.beside_own * negligible.beside_own, (64 + 4 * k) * EPS)
         for j in range(k, m):
-            # A diagonal that has cancelled down to its own rounding error is no pivot.
-            if remaining[j] > greatest and remaining[j] > (64 + 4 * k) * EPS * original[j]:
+            if remaining[j] > greatest and remaining[j] > share * original[j]:
                 pivot, greatest = j, remaining[j]
         if pivot < 0:
             break

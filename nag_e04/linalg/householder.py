@@ -3,7 +3,9 @@
 import math
 
 from nag_e04.jit import IntVector, Matrix, Vector, kernel
-from nag_e04.linalg.vectors import add_multiple, dot, fill, norm, swap
+from nag_e04.linalg.rank import Negligible
+from nag_e04.linalg.rotations import Sweep
+from nag_e04.linalg.vectors import add_multiple, dot, fill, largest, norm, swap
 
 
 @kernel
@@ -33,24 +35,19 @@ def triangularise(a: Matrix, rows: int, b: Vector) -> None:
 
 
 @kernel
-def pivoted_qr(
-    a: Matrix, b: Vector, order: IntVector, tolerance: float, remaining: Vector, measured: Vector
-) -> int:
-    """QR with the longest remaining column first, until that is `tolerance` times the first or less.
+def pivoted_qr(a: Matrix, b: Vector, order: IntVector, negligible: Negligible, scratch: Sweep) -> int:
+    """QR with the longest remaining column first, until all that remain are negligible.
 
     Returns the rank. Later rows of `a` are set to zero, and `order` is permuted with the columns.
-    `remaining` and `measured` are scratch: each column's length below row k, and its last exact value.
     """
     m, n = a.shape
+    remaining, measured = scratch  # each column's length below row k, and the last exact value of that
     for j in range(n):
         remaining[j] = measured[j] = norm(a[:, j])
-    rank = 0
+    least, rank = negligible.beside_first * largest(remaining[:n]), 0
     for k in range(min(m, n)):
-        pivot = k
-        for j in range(k + 1, n):
-            if remaining[j] > remaining[pivot]:
-                pivot = j
-        if not norm(a[k:, pivot]) > (tolerance * abs(a[0, 0]) if k > 0 else 0.0):
+        pivot = _choose_pivot(a, k, least, negligible.beside_own, remaining)
+        if pivot < 0:
             break
         swap(a[:, k], a[:, pivot])
         order[k], order[pivot] = order[pivot], order[k]
@@ -66,3 +63,21 @@ def pivoted_qr(
     for j in range(rank, n):
         fill(a[rank:, j], 0.0)
     return rank
+
+
+@kernel
+def _choose_pivot(a: Matrix, k: int, least: float, share: float, remaining: Vector) -> int:
+    """The longest column below row k that exceeds `least` and `share` of its whole length there, or -1."""
+    for _ in range(k, a.shape[1]):
+        pivot = k
+        for j in range(k + 1, a.shape[1]):
+            if remaining[j] > remaining[pivot]:
+                pivot = j
+        length = norm(a[k:, pivot])
+        if not length > least:
+            break
+        if share == 0.0 or length > share * norm(a[:, pivot]):
+            return pivot
+        fill(a[k:, pivot], 0.0)
+        remaining[pivot] = 0.0
+    return -1

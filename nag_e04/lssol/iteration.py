@@ -11,6 +11,7 @@ from nag_e04.lssol.direction import (
     newton_direction,
     null_vector_condition,
     singular_direction,
+    singularity_tolerance,
     step_to_minimum,
 )
 from nag_e04.lssol.evaluate import evaluate_objective, infeasibility_gradient, mark_violations
@@ -66,7 +67,9 @@ def _one_pass(solver: Solver) -> int:
     sizes = working.sizes
     if sizes.rank < len(working.order) and not progress.stationary:
         # Only a deletion may leave R1 singular. If rounding has, hold the columns at fault as artificial.
-        sizes.moving = leading_rank(factors, sizes.moving, controls.rank_tolerance, progress.r_size)
+        sizes.moving = leading_rank(
+            factors, sizes.moving, singularity_tolerance(controls, progress), progress.r_size
+        )
     noise = gradient_noise(working, factors, progress)
     leaving, size = NONE, 0.0
     if _is_stationary(solver, noise):
@@ -271,7 +274,10 @@ def _conclude(solver: Solver) -> int:
     if controls.feasible_point or sizes.rank == len(working.order):
         return Exit.OPTIMAL
     nz = sizes.free - sizes.active
-    if nz > sizes.rank or leading_rank(factors, nz, controls.rank_tolerance, progress.r_size) < nz:
+    if (
+        nz > sizes.rank
+        or leading_rank(factors, nz, singularity_tolerance(controls, progress), progress.r_size) < nz
+    ):
         return Exit.WEAK
     j, least = least_multiplier(problem, working, point)
     small = j != NONE and least <= 100 * gradient_noise(working, factors, progress)

@@ -3,17 +3,21 @@
 from nag_e04.jit import Vector, entry, kernel
 from nag_e04.linalg.cholesky import pivoted_cholesky
 from nag_e04.linalg.householder import pivoted_qr, triangularise
+from nag_e04.linalg.rank import Negligible
 from nag_e04.linalg.vectors import add_multiple, copy, dot, fill, norm, swap
-from nag_e04.lssol.state import Factors, Form, WorkingSet
+from nag_e04.lssol.state import Controls, Factors, Form, WorkingSet
 
 
 @kernel
-def factorize_objective(working: WorkingSet, factors: Factors, form: int, b: Vector, tolerance: float) -> int:
+def factorize_objective(
+    working: WorkingSet, factors: Factors, form: int, b: Vector, controls: Controls
+) -> int:
     """Overwrite the matrix in `factors.r` by R, and b (empty for a QP) by P b. Returns the rank.
 
     The rank is negative if a Hessian is indefinite. `working.order` is permuted with the columns.
     """
-    a, (first, second) = factors.r, factors.sweep
+    a, tolerance = factors.r, controls.rank_tolerance
+    negligible = Negligible(min(tolerance, controls.rank_floor), tolerance)
     m, n = a.shape
     if form == Form.ABSENT:
         return 0
@@ -21,11 +25,11 @@ def factorize_objective(working: WorkingSet, factors: Factors, form: int, b: Vec
         for j in range(n):
             fill(a[(0 if form == Form.HESSIAN and j >= m else j + 1) :, j], 0.0)
     if form == Form.HESSIAN:
-        rank = pivoted_cholesky(a, min(m, n), working.order, tolerance, first, second)
+        rank = pivoted_cholesky(a, min(m, n), working.order, negligible, factors.sweep)
     elif form == Form.TRAPEZOID and leading_rank(factors, min(m, n), tolerance, 0.0) == min(m, n):
         rank = min(m, n)
     else:
-        rank = pivoted_qr(a, b, working.order, tolerance, first, second)
+        rank = pivoted_qr(a, b, working.order, negligible, factors.sweep)
     if rank < 0:
         return rank
     if form != Form.TRAPEZOID:

@@ -5,7 +5,7 @@ import math
 from nag_e04.jit import Vector, entry, kernel
 from nag_e04.linalg.vectors import add_multiple, fill, norm
 from nag_e04.lssol.crash import choose_states, factorize_working_set
-from nag_e04.lssol.direction import expand_direction, is_singular, newton_direction
+from nag_e04.lssol.direction import expand_direction, is_singular, newton_direction, singularity_tolerance
 from nag_e04.lssol.evaluate import (
     compute_residual,
     evaluate_objective,
@@ -24,9 +24,13 @@ from nag_e04.machine import EPS
 def prepare_objective(solver: Solver, form: int, b: Vector) -> int:
     """Factorize the objective, with every variable free and Q = I. Returns INDEFINITE or RUNNING."""
     working, factors = solver.working, solver.factors
-    rank = factorize_objective(working, factors, form, b, solver.controls.rank_tolerance)
+    rank = factorize_objective(working, factors, form, b, solver.controls)
     sizes = working.sizes
     sizes.free, sizes.active, sizes.rank, sizes.unit_q = len(working.order), 0, max(rank, 0), True
+    if rank > 0:
+        # Diagonals that were kept for their columns' sake must not look singular later.
+        share = abs(factors.r[rank - 1, rank - 1] / factors.r[0, 0])
+        solver.progress.leniency = share if share <= solver.controls.rank_tolerance else 0.0
     solver.progress.constant = half_square(b[sizes.rank :])
     return Exit.INDEFINITE if rank < 0 else Exit.RUNNING
 
@@ -109,7 +113,9 @@ def begin_phase(solver: Solver) -> None:
         return
     sizes.moving = min(sizes.free - sizes.active, sizes.rank)
     if sizes.rank < len(working.order):
-        sizes.moving = leading_rank(factors, sizes.moving, controls.rank_tolerance, progress.r_size)
+        sizes.moving = leading_rank(
+            factors, sizes.moving, singularity_tolerance(controls, progress), progress.r_size
+        )
     progress.g_size = norm(problem.linear)
     evaluate_objective(problem, working, factors, point, progress)
 

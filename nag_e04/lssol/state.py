@@ -149,6 +149,8 @@ class Controls(NamedTuple):
     """If there is no feasible point, go on to the least sum of infeasibilities."""
     persistent: bool = False
     """Go on even if a working set recurs after the choice of deletion has been varied to break a cycle."""
+    rank_floor: float = 1.0
+    """Down to this share of the first, a diagonal of R that is small only because its column is, is kept."""
 
 
 class Progress(Record):
@@ -173,6 +175,8 @@ class Progress(Record):
 
     constant: float
     """The part of |b - A x|^2 / 2 that no x can change."""
+    leniency: float
+    """The last diagonal of R over the first, if only `rank_floor` has kept it; else 0."""
     r_size: float
     """The length of the longest column of R at the start."""
     f_size: float

@@ -7,6 +7,7 @@ import math
 
 from nag_e04.jit import Matrix, Vector, entry, kernel
 from nag_e04.linalg.householder import pivoted_qr, triangularise
+from nag_e04.linalg.rank import Negligible
 from nag_e04.linalg.rotations import Sweep, rotation
 from nag_e04.linalg.vectors import copy, fill, largest, norm, swap
 from nag_e04.lssol.state import Factors, WorkingSet
@@ -44,8 +45,8 @@ def is_ill_conditioned(r: Matrix) -> bool:
 @entry
 def refactorize(working: WorkingSet, factors: Factors) -> None:
     """Factorize H again with column interchanges, given R for Q = I, and raise the least diagonals."""
-    r, (first, second) = factors.r, factors.sweep
-    pivoted_qr(r, first[:0], working.order, 1.0 / _MENDED_SPREAD, first, second)
+    r = factors.r
+    pivoted_qr(r, factors.residual[:0], working.order, Negligible(1.0 / _MENDED_SPREAD, 0.0), factors.sweep)
     least = abs(r[0, 0]) / _MENDED_SPREAD if r[0, 0] != 0.0 else 1.0
     for k in range(r.shape[1]):
         if r[k, k] == 0.0:

@@ -82,6 +82,13 @@ def test_the_rank_tolerance_decides_the_rank():
     assert call(problem, ["Rank Tolerance = 1E-4"]).x[1] == 0
 
 
+def test_a_column_that_is_merely_small_still_counts(capsys):
+    problem = DenseProblem("QP2", NO_ROWS, *FREE, np.zeros(2), np.diag([1e8, 1e-8]), cvec=[-1e8, -1e-8])
+    answer = call(problem, ["Print Level = 1"])
+    assert (answer.ifail, list(answer.x)) == (0, pytest.approx([1, 1]))
+    assert "data matrix =     1" in capsys.readouterr().out
+
+
 def test_the_three_ways_to_fail(nearest, capsys):
     assert call(nearest, ["Itns = 0"], ifail=1).ifail == 4
     assert capsys.readouterr().out == ""
