@@ -1,7 +1,7 @@
 """Keeping Y S equal to the normals of the working set."""
 
 from nag_e04.dual.state import Basis, Model, Point
-from nag_e04.jit import Vector, kernel
+from nag_e04.jit import Vector, allow_interrupt, kernel
 from nag_e04.linalg.products import add_combination, multiply_transposed
 from nag_e04.linalg.rotations import Sweep, sweep_columns_forward, sweep_forward
 from nag_e04.linalg.triangular import solve_upper_transposed
@@ -17,6 +17,7 @@ INDEPENDENT = 1e-7
 def split_normal(model: Model, basis: Basis, point: Point, j: int) -> float:
     """Write m_j as Y d + z, by Gram-Schmidt with a second pass after cancellation. Returns |m_j|."""
     n, active = len(point.y), basis.tally.active
+    allow_interrupt(n * n)
     z, d, correction = point.outside, point.inside[:active], point.shift[:active]
     if j < n:
         fill(z, 0.0)

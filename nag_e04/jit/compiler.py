@@ -12,13 +12,14 @@ from enum import IntEnum
 from types import FunctionType, ModuleType
 from typing import Any
 
-from numba import types
-from numba.core import compiler, compiler_machinery, ir, registry, serialize, typed_passes
+from llvmlite import ir as llvm
+from numba import extending, types
+from numba.core import cgutils, compiler, compiler_machinery, ir, registry, serialize, typed_passes
 from numba.core.compiler_lock import global_compiler_lock
 
 from nag_e04.jit import cache, signatures
 from nag_e04.jit.linking import EntryLibrary, KernelLibrary
-from nag_e04.jit.marks import INLINED
+from nag_e04.jit.marks import INLINED, check_signals
 
 
 def load_or_compile(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -62,11 +63,33 @@ def _dispatcher(function: Callable[..., Any], **options: bool) -> Any:
 
 
 def _twin(value: Any) -> Any:
+    if value is check_signals:
+        return _check_signals
     if cache.is_kernel(value):
         return _inner_kernel(value)
     if isinstance(value, type) and issubclass(value, IntEnum):
         return _integers(value)
     return int(value) if isinstance(value, IntEnum) else value
+
+
+def _signal_check(typing_context: Any) -> Any:
+    """Take the GIL, run any pending signal handler, and pass on the exception that it may raise."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        python = context.get_python_api(builder)
+        check_type = llvm.FunctionType(llvm.IntType(32), [])
+        check = cgutils.get_or_insert_function(builder.module, check_type, "PyErr_CheckSignals")
+        state = python.gil_ensure()
+        raised = builder.call(check, [])
+        python.gil_release(state)
+        with builder.if_then(cgutils.is_not_null(builder, raised), likely=False):
+            context.call_conv.return_exc(builder)
+        return context.get_dummy_value()
+
+    return types.none(), generate
+
+
+_check_signals = extending.intrinsic(_signal_check)
 
 
 @functools.cache

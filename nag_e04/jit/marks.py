@@ -39,6 +39,17 @@ def entry(function: Function) -> Function:
     return kernel(function)
 
 
+def check_signals() -> None:
+    """Let Python act on Ctrl-C. The interpreter does so anyway; the compiler supplies its own version."""
+
+
+@kernel
+def allow_interrupt(work: int) -> None:
+    """For a long loop that cannot return to Python, each of whose steps does this much work."""
+    if work > 2_000_000:  # less would not pay for taking the GIL
+        check_signals()
+
+
 class _RecordType(type(ctypes.Structure)):  # type: ignore[misc]
     """Lays out a structure from the annotations of its class."""
 

@@ -2,7 +2,7 @@
 
 import math
 
-from nag_e04.jit import IntVector, Matrix, Vector, kernel
+from nag_e04.jit import IntVector, Matrix, Vector, allow_interrupt, kernel
 from nag_e04.linalg.rank import Negligible
 from nag_e04.linalg.rotations import Sweep
 from nag_e04.linalg.vectors import dot, fill, largest, swap
@@ -16,6 +16,7 @@ def cholesky(a: Matrix) -> bool:
     """Overwrite the upper triangle of a square matrix by R. False if it is not positive definite."""
     n = a.shape[1]
     for k in range(n):
+        allow_interrupt(k * (n - k))
         pivot = a[k, k] - dot(a[:k, k], a[:, k])
         if not 0.0 < pivot < math.inf:
             return False
@@ -38,6 +39,7 @@ def pivoted_cholesky(a: Matrix, m: int, order: IntVector, negligible: Negligible
     least_pivot = negligible.beside_first * negligible.beside_first * largest(original[:m])
     rank = 0
     for k in range(m):
+        allow_interrupt(k * (m - k))
         pivot, greatest = -1, least_pivot
         # Whatever the tolerances, a diagonal that has cancelled down to its rounding error is no pivot.
         share = max(negligible.beside_own * negligible.beside_own, (64 + 4 * k) * EPS)
@@ -77,6 +79,7 @@ def _is_semidefinite(a: Matrix, m: int, rank: int, remaining: Vector, original: 
     """Whether the 1 by 1 and 2 by 2 minors of the Schur complement are non-negative but for rounding."""
     noise = 100 * EPS * largest(original[:m])
     for j in range(rank, m):
+        allow_interrupt(rank * (j - rank))
         allowed = remaining[j] + ROOT_EPS * abs(original[j]) + noise
         if not allowed >= 0.0:
             return False

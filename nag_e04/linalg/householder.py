@@ -2,7 +2,7 @@
 
 import math
 
-from nag_e04.jit import IntVector, Matrix, Vector, kernel
+from nag_e04.jit import IntVector, Matrix, Vector, allow_interrupt, kernel
 from nag_e04.linalg.rank import Negligible
 from nag_e04.linalg.rotations import Sweep
 from nag_e04.linalg.vectors import add_multiple, dot, fill, largest, norm, swap
@@ -11,6 +11,7 @@ from nag_e04.linalg.vectors import add_multiple, dot, fill, largest, norm, swap
 @kernel
 def reflect(a: Matrix, k: int, rows: int, b: Vector) -> None:
     """Clear column k of a[:rows] below its diagonal, and transform the later columns and b, unless empty."""
+    allow_interrupt((rows - k) * (a.shape[1] - k))
     v = a[k:rows, k]
     if norm(v[1:]) == 0.0:
         return

@@ -2,7 +2,7 @@
 
 import math
 
-from nag_e04.jit import Vector, kernel
+from nag_e04.jit import Vector, allow_interrupt, kernel
 from nag_e04.linalg.vectors import fill
 from nag_e04.lssol.multipliers import compute_multipliers
 from nag_e04.lssol.state import NONE, Controls, Factors, Point, Problem, State, WorkingSet
@@ -104,14 +104,17 @@ def factorize_working_set(
     sizes.active = 0
     for k in range(sizes.free, n):
         if states[order[k]] == State.FREE:
+            allow_interrupt(n * sizes.rank)
             delete_constraint(problem, working, factors, order[k])
     for k in range(sizes.free - 1, -1, -1):
         if controls.simplex and states[order[k]] == State.FREE:
             states[order[k]] = State.TEMPORARY
         if states[order[k]] != State.FREE:
+            allow_interrupt(n * sizes.rank)
             add_bound(working, factors, order[k], point.scratch)
     share = _INDEPENDENT_WARM if controls.warm else _INDEPENDENT_COLD
     for k in range(wanted):
+        allow_interrupt(n * max(sizes.free, sizes.rank))
         i = working.rows[k]
         least = share * problem.norms[i]
         if controls.simplex:

@@ -5,17 +5,24 @@ import math
 from nag_e04.jit import kernel
 from nag_e04.linalg.triangular import solve_upper, solve_upper_transposed
 from nag_e04.linalg.vectors import copy, dot, fill
+from nag_e04.lssol.objective import leading_rank
 from nag_e04.lssol.state import Controls, Factors, Point, Problem, Progress, WorkingSet
 from nag_e04.lssol.transform import from_q_basis, multiply_rows
 from nag_e04.machine import EPS
 
 
 @kernel
-def singularity_tolerance(controls: Controls, progress: Progress) -> float:
+def _singularity_tolerance(controls: Controls, progress: Progress) -> float:
     """Beside the size of R, a zero diagonal of R1: the Rank Tolerance, unless R is badly scaled."""
     if progress.leniency == 0.0:
         return controls.rank_tolerance
     return max(controls.rank_tolerance * progress.leniency, min(controls.rank_tolerance, 100 * EPS))
+
+
+@kernel
+def nonsingular_order(factors: Factors, controls: Controls, progress: Progress, most: int) -> int:
+    """The order, up to `most`, of the largest leading block of R that is nonsingular."""
+    return leading_rank(factors, most, _singularity_tolerance(controls, progress), progress.r_size)
 
 
 @kernel
@@ -27,7 +34,7 @@ def is_singular(working: WorkingSet, factors: Factors, controls: Controls, progr
     last = sizes.moving - 1
     return (
         last >= sizes.rank
-        or not abs(factors.r[last, last]) > singularity_tolerance(controls, progress) * progress.r_size
+        or not abs(factors.r[last, last]) > _singularity_tolerance(controls, progress) * progress.r_size
     )
 
 

@@ -22,7 +22,7 @@ def _iteration_work(solver: Solver) -> int:
 def factorize(solver: Solver, form: Form, b: Vector) -> bool:
     """Factorize the objective's matrix, in `factors.r`. False if it is an indefinite Hessian."""
     m, n = solver.factors.r.shape
-    return select(prepare_objective, m * n * min(m, n))(solver, form, b) != Exit.INDEFINITE
+    return select(prepare_objective, n * (m * min(m, n) + n * (m > 0)))(solver, form, b) != Exit.INDEFINITE
 
 
 def solve(solver: Solver, observer: Observer | None = None) -> Exit:

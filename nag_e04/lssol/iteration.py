@@ -9,9 +9,9 @@ from nag_e04.lssol.direction import (
     expand_direction,
     is_singular,
     newton_direction,
+    nonsingular_order,
     null_vector_condition,
     singular_direction,
-    singularity_tolerance,
     step_to_minimum,
 )
 from nag_e04.lssol.evaluate import evaluate_objective, infeasibility_gradient, mark_violations
@@ -25,7 +25,6 @@ from nag_e04.lssol.multipliers import (
     steepest_artificial,
     worth_violating,
 )
-from nag_e04.lssol.objective import leading_rank
 from nag_e04.lssol.phases import begin_phase, verify
 from nag_e04.lssol.ratio_test import Block, Ray, feasibility_step, make_ray, ratio_test
 from nag_e04.lssol.state import NONE, Exit, Solver, State
@@ -67,9 +66,7 @@ def _one_pass(solver: Solver) -> int:
     sizes = working.sizes
     if sizes.rank < len(working.order) and not progress.stationary:
         # Only a deletion may leave R1 singular. If rounding has, hold the columns at fault as artificial.
-        sizes.moving = leading_rank(
-            factors, sizes.moving, singularity_tolerance(controls, progress), progress.r_size
-        )
+        sizes.moving = nonsingular_order(factors, controls, progress, sizes.moving)
     noise = gradient_noise(working, factors, progress)
     leaving, size = NONE, 0.0
     if _is_stationary(solver, noise):
@@ -274,10 +271,7 @@ def _conclude(solver: Solver) -> int:
     if controls.feasible_point or sizes.rank == len(working.order):
         return Exit.OPTIMAL
     nz = sizes.free - sizes.active
-    if (
-        nz > sizes.rank
-        or leading_rank(factors, nz, singularity_tolerance(controls, progress), progress.r_size) < nz
-    ):
+    if nz > sizes.rank or nonsingular_order(factors, controls, progress, nz) < nz:
         return Exit.WEAK
     j, least = least_multiplier(problem, working, point)
     small = j != NONE and least <= 100 * gradient_noise(working, factors, progress)

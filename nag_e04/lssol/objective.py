@@ -1,6 +1,6 @@
 """The factor R of the objective: forming it at the start, and returning it to the variables at the end."""
 
-from nag_e04.jit import Vector, entry, kernel
+from nag_e04.jit import Vector, allow_interrupt, entry, kernel
 from nag_e04.linalg.cholesky import pivoted_cholesky
 from nag_e04.linalg.householder import pivoted_qr, triangularise
 from nag_e04.linalg.rank import Negligible
@@ -60,7 +60,7 @@ def _order_dependent_columns(working: WorkingSet, factors: Factors, rank: int) -
     n = len(order)
     for j in range(rank, n):
         lengths[j] = norm(r[:rank, j])
-    for k in range(rank, n):
+    for k in range(rank, n if rank > 0 else 0):
         longest = k
         for j in range(k + 1, n):
             if lengths[j] > lengths[longest] * (1.0 + 1e-12):
@@ -77,6 +77,7 @@ def untransform_factor(working: WorkingSet, factors: Factors) -> None:
     if sizes.unit_q:
         return
     for i in range(min(sizes.rank, sizes.free)):
+        allow_interrupt(sizes.free * sizes.free)
         for k in range(sizes.free):
             row[k] = r[i, k]
         fill(product, 0.0)

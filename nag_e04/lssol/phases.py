@@ -5,7 +5,7 @@ import math
 from nag_e04.jit import Vector, entry, kernel
 from nag_e04.linalg.vectors import add_multiple, fill, norm
 from nag_e04.lssol.crash import choose_states, factorize_working_set
-from nag_e04.lssol.direction import expand_direction, is_singular, newton_direction, singularity_tolerance
+from nag_e04.lssol.direction import expand_direction, is_singular, newton_direction, nonsingular_order
 from nag_e04.lssol.evaluate import (
     compute_residual,
     evaluate_objective,
@@ -14,7 +14,7 @@ from nag_e04.lssol.evaluate import (
     move_onto_working_set,
     violation,
 )
-from nag_e04.lssol.objective import factorize_objective, half_square, leading_rank
+from nag_e04.lssol.objective import factorize_objective, half_square
 from nag_e04.lssol.ratio_test import longest_step, make_ray
 from nag_e04.lssol.state import NONE, Exit, Solver, State
 from nag_e04.machine import EPS
@@ -113,9 +113,7 @@ def begin_phase(solver: Solver) -> None:
         return
     sizes.moving = min(sizes.free - sizes.active, sizes.rank)
     if sizes.rank < len(working.order):
-        sizes.moving = leading_rank(
-            factors, sizes.moving, singularity_tolerance(controls, progress), progress.r_size
-        )
+        sizes.moving = nonsingular_order(factors, controls, progress, sizes.moving)
     progress.g_size = norm(problem.linear)
     evaluate_objective(problem, working, factors, point, progress)
 

@@ -73,3 +73,26 @@ def test_no_writable_cache_is_no_error(start, tmp_path):
 @pytest.mark.parametrize("index", [2, -1])
 def test_bounds_checking_reaches_the_kernels(start, index):
     assert "IndexError" in start(index=index, NUMBA_BOUNDSCHECK="1").communicate()[1]
+
+
+ENDLESS = """
+import signal
+import threading
+from nag_e04.jit import allow_interrupt, entry, select
+@entry
+def spin(steps: int) -> None:
+    for _ in range(steps):
+        allow_interrupt(10**9)
+signal.signal(signal.SIGINT, signal.default_int_handler)
+compiled = select(spin, 1e9)
+threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
+try:
+    compiled(10**18)
+except KeyboardInterrupt:
+    print("interrupted")
+"""
+
+
+def test_ctrl_c_reaches_a_compiled_loop(start, tmp_path):
+    (tmp_path / "caller.py").write_text(ENDLESS)
+    assert finish(start()) == ("interrupted", 1)
