@@ -31,10 +31,8 @@ def solve(
     except Stop as stop:
         verdict = stop.reason
         _salvage(phases)
-    feasible = point is not None or not violations(work, work.controls.feasibility).any()
-    feasible = (
-        feasible and (phases.reached_phase_2 or not phases.has_objective) and verdict != Exit.NOT_FINITE
-    )
+    optimizing = (phases.reached_phase_2 or not phases.has_objective) and verdict != Exit.NOT_FINITE
+    feasible = optimizing and (point is not None or not violations(work, work.controls.feasibility).any())
     return make_result(phases, verdict, point or unscale(phases, feasible), feasible)
 
 
@@ -53,12 +51,10 @@ def _begin(phases: Phases, start: Start) -> None:
 def _satisfy_equalities(phases: Phases) -> None:
     """Phase 1 with the inequality rows set free."""
     work = phases.work
-    inequality = work.n + np.flatnonzero(work.lower[work.n :] != work.upper[work.n :])
-    equalities = work.m - len(inequality)
-    if (
-        equalities == 0
-        or not (np.isfinite(work.lower[inequality]) | np.isfinite(work.upper[inequality])).any()
-    ):
+    lower, upper = work.lower[work.n :], work.upper[work.n :]
+    inequality = work.n + np.flatnonzero((lower != upper) & (np.isfinite(lower) | np.isfinite(upper)))
+    equalities = int(np.count_nonzero(lower == upper))
+    if equalities == 0 or len(inequality) == 0:
         return
     work.model.lower[inequality], work.model.upper[inequality] = -np.inf, np.inf
     if phases.run(phases.simplex, 1, confirm=False) == Outcome.FEASIBLE:
@@ -70,13 +66,14 @@ def _solve_and_verify(phases: Phases) -> tuple[Exit, Point | None]:
     """Solve the scaled problem, to tighter tolerances each time, until the unscaled one is solved too."""
     work, parameters, controls = phases.work, phases.work.parameters, phases.work.controls
     lower, upper = work.original.lower, work.original.upper
-    may_stretch = (
-        parameters.elastic_mode > 0 and work.problem.elastic is not None and work.problem.elastic.any()
-    )
+    marked = work.problem.elastic is not None and work.problem.elastic.any()
+    may_stretch = marked and parameters.elastic_mode > 0
+    # To minimise only the violations from the outset is to begin with phase 1.
+    stretch_at_once = may_stretch and parameters.elastic_mode == 2 and parameters.elastic_objective != 2
     elastic = None
     for _ in range(_REFINEMENTS):
         if elastic is None:
-            verdict = Exit.INFEASIBLE if may_stretch and parameters.elastic_mode == 2 else phases.solve()
+            verdict = Exit.INFEASIBLE if stretch_at_once else phases.solve()
             if verdict == Exit.INFEASIBLE and may_stretch:
                 elastic = Elastic(phases)
                 lower, upper = np.where(elastic.below, -np.inf, lower), np.where(elastic.above, np.inf, upper)
@@ -90,9 +87,8 @@ def _solve_and_verify(phases: Phases) -> tuple[Exit, Point | None]:
         if primal <= parameters.feasibility_tolerance and dual <= parameters.optimality_tolerance:
             if elastic is not None:
                 return elastic.conclude(point.x), point
-            return Exit.WEAK if phases.has_objective and has_other_optima(
-                phases, point
-            ) else Exit.OPTIMAL, point
+            weak = phases.has_objective and has_other_optima(phases, point)
+            return Exit.WEAK if weak else Exit.OPTIMAL, point
         work.remark(Note.REFINING, float(primal), float(dual))
         controls.feasibility = _tightened(controls.feasibility, primal, parameters.feasibility_tolerance)
         controls.optimality = _tightened(controls.optimality, dual, parameters.optimality_tolerance)

@@ -4,12 +4,12 @@ import numpy as np
 
 from nag_e04.jit import IntVector, Vector, select
 from nag_e04.machine import EPS
-from nag_e04.sqopt.fast_simplex import Extras, Habits, fast_iterations
-from nag_e04.sqopt.heap import allocate_queue
+from nag_e04.sqopt.fast.heap import allocate_queue
+from nag_e04.sqopt.fast.simplex import Extras, Habits, fast_iterations
+from nag_e04.sqopt.fast.steepest_edge import BLOCK_BITS, Edges
 from nag_e04.sqopt.problem import State
 from nag_e04.sqopt.reporting import violations
 from nag_e04.sqopt.simplex import has_level_edge, simplex_iterations
-from nag_e04.sqopt.steepest_edge import BLOCK_BITS, Edges
 from nag_e04.sqopt.vectors import sparse_vector
 from nag_e04.sqopt.workspace import Workspace
 
@@ -38,8 +38,10 @@ class Simplex:
 
     def begin(self) -> None:
         """Get ready for a phase. Superbasics count as nonbasic here."""
-        state = self.work.basis.state
-        self.work.hold(np.flatnonzero(state == np.uint8(State.SUPERBASIC)))
+        superbasics = np.flatnonzero(self.work.basis.state == np.uint8(State.SUPERBASIC))
+        if len(superbasics) > 0:
+            self.work.former_superbasics = superbasics
+            self.work.hold(superbasics)
 
     def advance(self, iterations: int) -> int:
         """Iterate until there is an `Outcome`, which will be within about so many iterations."""

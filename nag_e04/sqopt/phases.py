@@ -9,7 +9,7 @@ from nag_e04.machine import EPS
 from nag_e04.sqopt.events import Note
 from nag_e04.sqopt.methods import FastSimplex, Simplex
 from nag_e04.sqopt.model import Outcome
-from nag_e04.sqopt.problem import Exit, Goal
+from nag_e04.sqopt.problem import Exit, Goal, State
 from nag_e04.sqopt.quadratic_method import ReducedGradient
 from nag_e04.sqopt.reporting import describe_iteration, hessian_columns, reduced_costs, violations
 from nag_e04.sqopt.workspace import Stop, Workspace
@@ -94,7 +94,21 @@ class Phases:
             controls.optimality = optimality
         if outcome == Outcome.UNBOUNDED:  # the sum of violations is not: every pivot was too small
             raise Stop(Exit.ILL_CONDITIONED)
-        return outcome == Outcome.FEASIBLE or self._tolerate_rounding() or self._tolerate_scaling()
+        if outcome == Outcome.FEASIBLE or self._tolerate_rounding() or self._tolerate_scaling():
+            return True
+        if not self._is_proved_infeasible():
+            raise Stop(Exit.INACCURATE)
+        return False
+
+    def _is_proved_infeasible(self) -> bool:
+        """Whether the slopes that phase 1 left are too gentle to remove the violations anywhere near x."""
+        work = self.work
+        x, beyond = work.basis.x, violations(work, work.phase_1_tolerance)
+        reduced = reduced_costs(work, np.sign(beyond))[0]
+        room = np.where(reduced < 0.0, work.model.upper - x, x - work.model.lower).clip(0.0, np.abs(x).max())
+        noise = 10 * EPS * np.abs(reduced[work.n :]).max()
+        real = (np.abs(reduced) > noise) & (work.basis.state != State.BASIC)
+        return bool(np.abs(beyond).sum() > np.abs(reduced * room)[real].sum())
 
     def _tolerate_rounding(self) -> bool:
         """Raise the working tolerance if only rounding errors break it, as they can when x is huge.
@@ -102,7 +116,7 @@ class Phases:
         With the pi of phase 1, pi'(Ax - s) sums the violations, so they are no more accurate than that.
         """
         work = self.work
-        x, matrix, beyond = work.basis.x, work.model.matrix, violations(work, work.progress.tolerance)
+        x, matrix, beyond = work.basis.x, work.model.matrix, violations(work, work.phase_1_tolerance)
         gradient = np.sign(beyond)
         pi = (reduced_costs(work, gradient)[0] - gradient)[work.n :]
         terms = np.abs(pi[matrix.indices] * matrix.value * np.repeat(x, np.diff(matrix.start)))

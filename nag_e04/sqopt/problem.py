@@ -157,7 +157,7 @@ class Exit(IntEnum):
     SINGULAR_BASIS = 8
     """The basis stayed singular through every attempt to repair it."""
     INACCURATE = 9
-    """The tolerances could not be met on the unscaled problem."""
+    """The tolerances could not be met on the unscaled problem, nor infeasibility be proved."""
     ELASTIC_OPTIMAL = 10
     """The elastic objective is at its minimum, and some elastic bounds are violated."""
     NOT_FINITE = 11

@@ -19,6 +19,8 @@ from nag_e04.sqopt.vectors import Compressed, multiply
 from nag_e04.sqopt.workspace import Stop, Workspace
 
 _STEPS_BETWEEN_RETURNS = 400_000_000
+_NEWCOMERS = 500
+"""The most variables made superbasic unasked. If they do not stay so, each costs a sweep of R to remove."""
 
 
 class ReducedGradient(Simplex):
@@ -59,8 +61,11 @@ class ReducedGradient(Simplex):
         """Variables between their bounds become superbasic, as far as the limit and the rank allow."""
         super().begin()
         work, search, shape = self.work, self.search, self._free.shape
-        between = np.flatnonzero(work.basis.state == np.uint8(State.BETWEEN))
-        work.basis.state[between[: work.controls.superbasics_limit]] = State.SUPERBASIC
+        between = work.basis.state == np.uint8(State.BETWEEN)
+        former = work.former_superbasics[between[work.former_superbasics]]
+        between[former] = False
+        chosen = np.concatenate((former, np.flatnonzero(between)[:_NEWCOMERS]))
+        work.basis.state[chosen[: work.controls.superbasics_limit]] = State.SUPERBASIC
         shape.count, shape.changes, shape.singular = 0, 0, False
         search.stage, search.cursor, search.newton_steps = Stage.RESTART, 0, 0
         self._repairs = work.repairs

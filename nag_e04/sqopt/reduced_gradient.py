@@ -13,6 +13,7 @@ Because a variable is released only at such a minimiser, only the last diagonal 
 import math
 
 from nag_e04.jit import entry, kernel
+from nag_e04.linalg.vectors import copy, largest
 from nag_e04.sqopt.basis import measure_violations, set_basic_rates, set_edge
 from nag_e04.sqopt.curvature import Quadratic, Search, Stage, measure_curvature, set_argument
 from nag_e04.sqopt.lu.solves import solve, solve_column
@@ -85,8 +86,7 @@ def quadratic_iterations(
 def compute_gradient(model: Model, quadratic: Quadratic, basis: Basis) -> int:
     """g = c + Hx: first ask for the product, then use it."""
     if quadratic.search.stage == Stage.RESTART:
-        for j in range(len(quadratic.argument)):
-            quadratic.argument[j] = basis.x[j]
+        copy(quadratic.argument, basis.x)
         quadratic.search.stage = Stage.GRADIENT
         return Outcome.PRODUCT
     for j in range(len(basis.x)):
@@ -120,18 +120,11 @@ def evaluate(
     for j in range(len(basis.x)):
         total += (model.cost[j] + quadratic.gradient[j]) * basis.x[j]
     progress.objective = 0.5 * total
+    variables = free.variable[: free.shape.count]
     progress.pi_norm = multiply_by_z_transposed(
-        model.matrix,
-        basis,
-        lu,
-        free.variable[: free.shape.count],
-        quadratic.gradient,
-        vectors.pi,
-        free.reduced_gradient,
+        model.matrix, basis, lu, variables, quadratic.gradient, vectors.pi, free.reduced_gradient
     )
-    progress.norm_rg = 0.0
-    for k in range(free.shape.count):
-        progress.norm_rg = max(progress.norm_rg, abs(free.reduced_gradient[k]))
+    progress.norm_rg = largest(free.reduced_gradient[: len(variables)])
 
 
 @kernel
@@ -189,11 +182,9 @@ def extend_factor(
     multiply_by_z_transposed(
         model.matrix, basis, lu, free.variable[:size], quadratic.product, vectors.pi, free.work
     )
-    order, largest = (
-        min(controls.superbasics_limit, len(quadratic.argument) + 1),
-        diagonal_range(free.rt, size)[1],
-    )
-    square, least = append_column(free, q, curvature), order * controls.rank * largest * largest
+    order = min(controls.superbasics_limit, len(quadratic.argument) + 1)
+    _, biggest = diagonal_range(free.rt, size)
+    square, least = append_column(free, q, curvature), order * controls.rank * biggest * biggest
     singular = square <= max(least, noise, _CANCELLATION * controls.rank * curvature)
     basis.state[q] = State.SUPERBASIC
     if search.cursor >= 0:

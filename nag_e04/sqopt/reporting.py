@@ -78,7 +78,7 @@ def _snapshot(work: "Workspace", opening: bool, gradient: Vector) -> Snapshot:
     direction = np.zeros(len(scales))
     direction[work.direction.variable[:moving]] = work.direction.rate[:moving]
     if work.progress.phase == 1:
-        multipliers = reduced_costs(work, np.sign(violations(work, work.progress.tolerance)))[0] / scales
+        multipliers = reduced_costs(work, np.sign(violations(work, work.phase_1_tolerance)))[0] / scales
     else:
         multipliers = reduced_costs(work, gradient)[0] / (work.units.objective * scales)
     x, direction = work.basis.x * scales, direction * scales

@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nag_e04.jit import Bytes, IntVector, Vector, select
-from nag_e04.sqopt.crash import Row, classical_crash, sparsest_row_crash
-from nag_e04.sqopt.heap import allocate_queue
+from nag_e04.sqopt.crash import Row, classical_crash
+from nag_e04.sqopt.fast.crash import sparsest_row_crash
+from nag_e04.sqopt.fast.heap import allocate_queue
 from nag_e04.sqopt.problem import Start, State
 from nag_e04.sqopt.reporting import reduced_costs
 from nag_e04.sqopt.workspace import Stop, Workspace
@@ -21,6 +22,7 @@ def warm_start(work: Workspace, start: Start) -> None:
     states = _take_values(work, start, total)
     _move_to(work, states == State.UPPER, work.upper)
     work.hold(np.arange(total))
+    work.former_superbasics = np.flatnonzero(states == State.SUPERBASIC)
     basic = np.flatnonzero(states == State.BASIC)
     spare = work.n + np.flatnonzero(states[work.n :] != State.BASIC)
     ranked = np.concatenate((basic[basic >= work.n], basic[basic < work.n], spare))
@@ -40,6 +42,7 @@ def cold_start(work: Workspace, start: Start) -> Bytes:
         _move_to(work, states == _AT_UPPER, upper)
         preference[states == State.BASIC] = 3
         preference[(states == State.SUPERBASIC) | (states > State.BASIC)] = 0
+        work.former_superbasics = np.flatnonzero(states == State.SUPERBASIC)
     work.hold(np.arange(n))
     work.basis.state[n:] = State.BASIC
     if work.parameters.crash_option > 0:

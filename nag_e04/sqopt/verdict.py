@@ -1,6 +1,5 @@
 """Judging the final point in the caller's units, and writing the result."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -48,7 +47,7 @@ def unscale(phases: Phases, feasible: bool) -> Point:
         held = np.clip(x, work.lower * scales, work.upper * scales)
         x = np.where(np.abs(held - x) > work.parameters.feasibility_tolerance, held, x)
     if not feasible:
-        gradient, factors = np.sign(violations(work, work.controls.feasibility)), scales
+        gradient, factors = np.sign(violations(work, work.phase_1_tolerance)), scales
     else:
         gradient = phases.optimizer.gradient if phases.has_objective else np.zeros(len(x))
         factors = abs(work.units.objective) * scales
@@ -61,17 +60,15 @@ def unscale(phases: Phases, feasible: bool) -> Point:
 def unscaled_errors(phases: Phases, point: Point, lower: Vector, upper: Vector) -> tuple[float, float]:
     """How far the point is from feasible, and from optimal, measured on the caller's own data."""
     work = phases.work
-    pi = np.abs(point.multipliers[work.n :])
-    floor = _PI_SHARE * pi.max(initial=0.0) if work.fast else pi.sum() / math.sqrt(max(work.m, 1))
+    pi = point.multipliers[work.n :]
+    floor = max(1.0, _PI_SHARE * float(np.abs(pi).max(initial=0.0)))
     if not np.isfinite(point.multipliers).all():
         raise Stop(Exit.ILL_CONDITIONED)
     noise = phases.optimizer.gradient_noise() / abs(work.units.objective) if phases.has_objective else 0.0
     model = Model(work.original.matrix, point.gradient, lower, upper)
     basis, sums = work.basis._replace(x=point.x), np.zeros(2 * work.m)
     run = select(measure_errors, 2 * work.size)
-    return run(
-        model, basis, point.multipliers[work.n :], max(1.0, float(floor)), noise / work.units.scales, sums
-    )
+    return run(model, basis, pi, floor, noise / work.units.scales, sums)
 
 
 @entry

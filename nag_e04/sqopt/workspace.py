@@ -57,6 +57,7 @@ class Workspace:
         self.objective_offset = 0.0
 
         self.basis = Basis(np.zeros(n + m), np.zeros(n + m, np.uint8), np.empty(m, np.int64))
+        self.former_superbasics = np.zeros(0, np.int64)
         self.vectors = Vectors(sparse_vector(m), sparse_vector(m), sparse_vector(m))
         self.direction = Direction(np.empty(n + m + 1, np.int64), np.empty(n + m + 1))
         self.controls = _controls(parameters, n, m)
@@ -87,6 +88,11 @@ class Workspace:
         )
         select(transpose, self.size)(matrix, result)
         return result
+
+    @property
+    def phase_1_tolerance(self) -> float:
+        """The violation beyond which phase 1 counts a variable as infeasible."""
+        return self.controls.feasibility if self.fast else self.progress.tolerance
 
     def remark(self, note: Note, *values: float) -> None:
         """Tell the observer, if there is one."""

@@ -51,7 +51,11 @@ def random_problem(seed, quadratic=False, size=12, feasible=True, bounded=True, 
     """
     rng = np.random.default_rng(seed)
     m, n = rng.integers(1, size + 1, 2)
-    draw = (lambda *shape: 1.0 * rng.integers(-2, 3, shape)) if seed % 2 else (lambda *shape: rng.normal(size=shape))
+    draw = (
+        (lambda *shape: 1.0 * rng.integers(-2, 3, shape))
+        if seed % 2
+        else (lambda *shape: rng.normal(size=shape))
+    )
     a = draw(m, n) * (rng.random((m, n)) < rng.uniform(1.5, 6) / min(m, n))
     if m > 2 and rng.random() < 0.3:
         a[0] = a[1] - a[2]
@@ -110,7 +114,9 @@ def true_verdict(data):
         return Exit.INFEASIBLE
     n = data.a.shape[1]
     reach = np.where(np.arange(len(data.lower)) < n, 1.0, np.inf)
-    lower, upper = (np.where(np.isinf(bound), sign * reach, 0.0) for sign, bound in ((-1, data.lower), (1, data.upper)))
+    lower, upper = (
+        np.where(np.isinf(bound), sign * reach, 0.0) for sign, bound in ((-1, data.lower), (1, data.upper))
+    )
     a = data.a
     if data.h is not None:
         a = np.vstack((a, np.pad(data.h, ((0, 0), (0, n - len(data.h))))))

@@ -27,6 +27,9 @@ def test_the_penalised_objective_is_minimised(parameters, quadratic, objective):
         weight = (0.0, 7.0, 1.0)[objective]
         chosen = parameters._replace(elastic_mode=2, elastic_objective=objective, elastic_weight=7.0)
         result = solve(data.problem(elastic=elastic), chosen)
+        if objective == 2 and (rigid := solve(data.problem(), parameters)).exit != Exit.INFEASIBLE:
+            assert (result.exit, result.objective) == (rigid.exit, rigid.objective)
+            continue
         plain = data._replace(c=0 * data.c, h=None) if objective == 2 else data
         expected = solve(with_penalties(plain, elastic, weight).problem(), parameters)
         seen.add(result.exit)

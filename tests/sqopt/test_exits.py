@@ -4,7 +4,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from scipy import sparse
+from scipy import linalg, sparse
 
 from nag_e04.sqopt import Exit, Goal, HessianProduct, Problem, SparseMatrix, Start, Watch, solve
 from tests.sqopt.problems import SOLVED, assert_optimal, compressed, dense, random_problem
@@ -59,7 +59,9 @@ def test_a_solve_can_be_continued_from_its_iteration_limit(parameters, quadratic
     result = solve(data.problem(), parameters._replace(iteration_limit=0))
     assert (result.exit, result.iterations) == (Exit.ITERATION_LIMIT, 0)
     for _ in range(100):
-        result = solve(data.problem(), parameters._replace(iteration_limit=5), Start(True, result.states, result.x))
+        result = solve(
+            data.problem(), parameters._replace(iteration_limit=5), Start(True, result.states, result.x)
+        )
         if result.exit != Exit.ITERATION_LIMIT:
             break
         assert result.iterations == 5
@@ -135,16 +137,31 @@ def test_huge_values_are_not_taken_for_infeasibility(parameters):
     exits = []
     for seed in range(60):
         data = random_problem(seed, size=25, spread=1)
-        exits.append(solve(data._replace(lower=1.1e9 * data.lower, upper=1.1e9 * data.upper).problem(), parameters).exit)
+        exits.append(
+            solve(
+                data._replace(lower=1.1e9 * data.lower, upper=1.1e9 * data.upper).problem(), parameters
+            ).exit
+        )
     assert set(exits) <= {*SOLVED, Exit.INACCURATE}
     assert exits.count(Exit.INACCURATE) <= 2
+
+
+@pytest.mark.parametrize("order", [8, 12, 20])
+@pytest.mark.parametrize("size", [1.0, 1e6, 1e12])
+def test_hilbert_equations_are_never_called_infeasible(parameters, order, size):
+    a = linalg.hilbert(order)
+    b = size * a.sum(axis=1)
+    data = dense(a, [*[-INF] * order, *b], [*[INF] * order, *b], [1] * order, np.eye(order))
+    assert solve(data.problem(), parameters).exit in (*SOLVED, Exit.INACCURATE, Exit.ILL_CONDITIONED)
 
 
 def test_memory_follows_the_nonzeros(parameters):
     m = 20_000
     a = sparse.eye_array(m, m + 1) + sparse.eye_array(m, m + 1, k=1)
     lower = np.concatenate((np.zeros(m + 1), np.arange(m) % 500 == 0))
-    problem = Problem(compressed(a), lower, np.full(2 * m + 1, INF), np.ones(m + 1), hessian=compressed(sparse.eye_array(m)))
+    problem = Problem(
+        compressed(a), lower, np.full(2 * m + 1, INF), np.ones(m + 1), hessian=compressed(sparse.eye_array(m))
+    )
     solve(random_problem(4, True, 40).problem(), parameters)  # compiles
     tracemalloc.start()
     result = solve(problem, parameters)

@@ -24,7 +24,10 @@ class Factored:
         self.dense, self.m = dense, len(dense)
         self.matrix = Compressed(start.astype(np.int64), index.astype(np.int32), value)
         self.basic = np.arange(self.m)
-        self.lu, self.scratch = allocate_factors(self.m, capacity, updates), allocate_scratch(self.m, capacity)
+        self.lu, self.scratch = (
+            allocate_factors(self.m, capacity, updates),
+            allocate_scratch(self.m, capacity),
+        )
         self.outcome = select(factorize, 0)(self.matrix, self.basic, self.lu, self.scratch, limits)
 
     def solution(self, rhs, transposed, expected=0.0):
@@ -74,7 +77,9 @@ def test_factors_solve_both_ways(m, per_column, density):
 
 @pytest.mark.parametrize("limit", [1.0, 2.0, 100.0])
 def test_threshold_bounds_the_multipliers(limit):
-    done = Factored(sparse_matrix(np.random.default_rng(1), 80, 3), Thresholds(limit, limit, 1e-11, 1.0)).scratch.done
+    done = Factored(
+        sparse_matrix(np.random.default_rng(1), 80, 3), Thresholds(limit, limit, 1e-11, 1.0)
+    ).scratch.done
     assert min(limit, 5.0) / 2 < abs(done.lower.value[: done.tally.len_l]).max() <= limit
 
 

@@ -82,7 +82,12 @@ def test_cold_states_steer_the_crash():
 
 def test_partial_price():
     assert {record.segment for record in events(Iteration, partial_price=1) if not record.opening} == {1}
-    assert {record.segment for record in events(Iteration, partial_price=4) if not record.opening} == {1, 2, 3, 4}
+    assert {record.segment for record in events(Iteration, partial_price=4) if not record.opening} == {
+        1,
+        2,
+        3,
+        4,
+    }
 
 
 def test_frequencies():
@@ -116,7 +121,9 @@ def test_lu_tolerances():
     )
     assert next(dense_orders) > next(dense_orders) > 0
     assert not any(record.dense for record in events(Factorization, lu_density_tolerance=1.0))
-    assert len(events(Factorization, lu_update_tolerance=1.0)) > len(events(Factorization, lu_update_tolerance=1e6))
+    assert len(events(Factorization, lu_update_tolerance=1.0)) > len(
+        events(Factorization, lu_update_tolerance=1e6)
+    )
 
 
 def test_the_singularity_tolerance_decides_on_a_repair():

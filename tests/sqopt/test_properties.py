@@ -110,16 +110,26 @@ def test_any_start_leads_to_the_solution(parameters, quadratic, warm):
     for seed in range(50):
         data, rng = random_problem(seed, quadratic, 15), np.random.default_rng(seed)
         states = rng.integers(0, 4 if warm else 6, len(data.lower))
-        assert_optimal(data, solve(data.problem(), parameters, Start(warm, states, 5 * rng.normal(size=len(states)))))
+        assert_optimal(
+            data, solve(data.problem(), parameters, Start(warm, states, 5 * rng.normal(size=len(states))))
+        )
 
 
 def bits(result):
-    return result.exit, result.iterations, result.x.tobytes(), result.multipliers.tobytes(), result.states.tobytes()
+    return (
+        result.exit,
+        result.iterations,
+        result.x.tobytes(),
+        result.multipliers.tobytes(),
+        result.states.tobytes(),
+    )
 
 
 @kinds
 def test_interpreted_and_compiled_runs_give_the_same_bits(parameters, quadratic, monkeypatch):
-    problems = [random_problem(seed, quadratic, 30, seed % 4 > 0, spread=seed % 3).problem() for seed in range(12)]
+    problems = [
+        random_problem(seed, quadratic, 30, seed % 4 > 0, spread=seed % 3).problem() for seed in range(12)
+    ]
     compiled = [bits(solve(problem, parameters)) for problem in problems]
     monkeypatch.setenv("NAG_E04_JIT", "never")
     assert [bits(solve(problem, parameters)) for problem in problems] == compiled
@@ -138,4 +148,6 @@ def test_watching_changes_nothing_and_shows_every_step(parameters, quadratic):
         for step in steps:
             x = step.snapshot.x[: len(data.c)]
             if step.phase == 2:
-                assert step.objective == pytest.approx(0.5 * (data.c + data.gradient(x)) @ x, rel=1e-6, abs=1e-6)
+                assert step.objective == pytest.approx(
+                    0.5 * (data.c + data.gradient(x)) @ x, rel=1e-6, abs=1e-6
+                )

@@ -3,7 +3,12 @@
 import numpy as np
 import pytest
 
-from nag_e04.sqopt.reduced_hessian import back_substitute, delete_column, exchange_column, solve_with_transpose
+from nag_e04.sqopt.reduced_hessian import (
+    back_substitute,
+    delete_column,
+    exchange_column,
+    solve_with_transpose,
+)
 
 SIZE = 6
 

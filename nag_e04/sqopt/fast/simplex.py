@@ -11,8 +11,16 @@ from typing import NamedTuple
 from nag_e04.jit import Bytes, Record, Vector, entry, kernel
 from nag_e04.sqopt.basis import compute_reduced_costs, set_edge, take_step
 from nag_e04.sqopt.expand import Block, largest_rate
-from nag_e04.sqopt.heap import Queue
-from nag_e04.sqopt.long_step import harris_test, long_step_test
+from nag_e04.sqopt.fast.heap import Queue
+from nag_e04.sqopt.fast.long_step import harris_test, long_step_test
+from nag_e04.sqopt.fast.steepest_edge import (
+    Edges,
+    change_costs,
+    measure_edge,
+    rescore,
+    steepest,
+    update_edges,
+)
 from nag_e04.sqopt.lu.solves import solve_column, solve_row, solve_transposed
 from nag_e04.sqopt.lu.storage import Factors
 from nag_e04.sqopt.model import (
@@ -31,7 +39,6 @@ from nag_e04.sqopt.model import (
 )
 from nag_e04.sqopt.problem import State
 from nag_e04.sqopt.simplex import enter_basis
-from nag_e04.sqopt.steepest_edge import Edges, change_costs, measure_edge, rescore, steepest, update_edges
 from nag_e04.sqopt.vectors import Compressed, SparseVector, add_element, clear
 
 _SMALL_PIVOT = 1e-7
@@ -102,9 +109,8 @@ def fast_iterations(
             continue
 
         begin_iteration(progress, q, edges.reduced_cost[q])
-        progress.moving = set_edge(
-            basis, vectors.column, q, -math.copysign(1.0, progress.reduced_cost), direction
-        )
+        sign = -math.copysign(1.0, progress.reduced_cost)
+        progress.moving = set_edge(basis, vectors.column, q, sign, direction)
         outcome, block = find_block(model, basis.x, direction, extras, controls, progress)
         if outcome == Outcome.UNBOUNDED:
             return outcome
@@ -153,17 +159,9 @@ def find_block(
     largest = largest_rate(direction, progress.moving)
     negligible, slack, count = controls.pivot * largest, 0.5 * controls.feasibility, progress.moving
     if progress.phase == 1:
+        side, slope = extras.gradient, abs(progress.reduced_cost)
         block = long_step_test(
-            model,
-            x,
-            extras.gradient,
-            direction,
-            count,
-            abs(progress.reduced_cost),
-            negligible,
-            slack,
-            extras.breakpoints,
-            extras.passed,
+            model, x, side, direction, count, slope, negligible, slack, extras.breakpoints, extras.passed
         )
     else:
         block = harris_test(model, x, direction, count, negligible, slack, extras.passed)

@@ -4,7 +4,7 @@ import math
 
 from nag_e04.jit import Vector, inlined, kernel
 from nag_e04.sqopt.expand import Block
-from nag_e04.sqopt.heap import Queue, pop, push
+from nag_e04.sqopt.fast.heap import Queue, pop, push
 from nag_e04.sqopt.model import Direction, Model
 
 _ACCEPTABLE_PIVOT = 0.1

@@ -1,0 +1,1 @@
+"""What only the fast strategy uses: steepest-edge pricing, long steps, and a crash to go with them."""
