@@ -252,7 +252,7 @@ class Listing:
                 print_solution(out, self._solution(problem, estimate, result))
         out.exit_line(self.routine, MESSAGES[result.exit])
         if result.exit is Exit.LINEAR_INFEASIBLE:
-            out.write("(/' Minimum sum of infeasibilities =',G16.7)", result.objective)
+            out.write("(/' Final sum of infeasibilities =',G16.7)", result.objective)
         elif evaluated:
             out.write("(/' Final objective value =',G16.7)", result.objective)
 

@@ -24,6 +24,8 @@ def measure(iterate: Iterate, qp: Subproblem, status: Status, residuals: Vector)
     n, sizes = len(iterate.gradient), qp.working.sizes
     status.norm_x, status.norm_p = norm(iterate.values[:n]), norm(qp.point.values[:n])
     status.slope = dot(iterate.gradient, qp.point.values)
+    linear = len(iterate.values) - len(residuals)
+    status.uphill = max(0.0, dot(qp.point.multipliers[n:linear], qp.point.values[n:]))
     status.curvature = dot(qp.factors.residual, qp.factors.residual)
     status.norm_gz = norm(qp.factors.linear[: sizes.free - sizes.active])
     for k in range(sizes.free):
@@ -50,9 +52,7 @@ def test_convergence(
         tolerance = max(tolerance / (1.0 + abs(status.objective)), min(tolerance, OPTIMALITY_TOLERANCE))
     root = math.sqrt(tolerance)
     small_gradient = root * (1.0 + max(1.0 + abs(status.objective), status.norm_gf))
-    unexplained = 0.0  # H p, the gradient of the Lagrangian
-    for k in range(len(qp.factors.gradient)):
-        unexplained = max(unexplained, abs(qp.factors.gradient[k] - qp.factors.linear[k]))
+    unexplained = _lagrangian_gradient(qp.factors.gradient, qp.factors.linear)
     tests.stationary = status.norm_gz <= small_gradient and unexplained <= 10.0 * small_gradient
     gain = _gain_from_linear_residuals(iterate, qp, status.norm_x, limits.linear_tolerance, len(residuals))
     tests.feasible = gain < math.inf and largest(residuals) <= limits.nonlinear_tolerance
@@ -68,6 +68,15 @@ def test_convergence(
     error = status.norm_gz / small_gradient + status.violation / limits.nonlinear_tolerance
     if error < 0.9 * tests.least_error:
         tests.least_error, tests.stalls = error, 0
+
+
+@kernel
+def _lagrangian_gradient(at_p: Vector, at_zero: Vector) -> float:
+    """Its largest element in the basis Q. It is -H p, the difference of two gradients of the subproblem."""
+    greatest = 0.0
+    for k in range(len(at_p)):
+        greatest = max(greatest, abs(at_p[k] - at_zero[k]))
+    return greatest
 
 
 @kernel
@@ -95,8 +104,12 @@ def review_tests(status: Status, classical: bool, updates: Updates, guard: Guard
 
     An identity that has never been tried, or an H that has just met no curvature, says nothing about the
     distance to a solution. J'J says all: then the decrease that p promises is a test free of any scaling.
+    A damped J'J may have brought x to rest by itself, so the damping is dropped once to find out.
     """
     doubtful = updates.untried or (updates.modified and status.distance > 0.1 * (1.0 + status.norm_x))
     tests.credible = tests.credible and not (doubtful and status.norm_gz > 0.0)
-    if not classical and guard.applies and guard.damping == 0.0 and tests.settled:
-        tests.stationary = True
+    if guard.applies and guard.damping == 0.0 and tests.settled:
+        tests.fitted = status.objective
+        tests.stationary = tests.stationary or not classical
+    elif guard.applies and tests.settled and not guard.released:
+        guard.damping, guard.released, tests.credible = 0.0, True, False

@@ -3,15 +3,15 @@
 import math
 
 from nag_e04.npsol.events import Watch
-from nag_e04.npsol.problem import Estimate, Exit, Parameters, Problem, Result, Termination
+from nag_e04.npsol.problem import RESET_FREQUENCY, Estimate, Exit, Parameters, Problem, Result, Termination
 from nag_e04.npsol.run import Run
 from nag_e04.npsol.start import begin, look_around
 from nag_e04.npsol.workspace import Storage
 
 _MOST_STALLS = 5
 _MOST_LOOKS = 2
+_MOST_SLOW_STEPS = 10
 _UNBOUNDED_OBJECTIVE = -1e100
-_DEFAULT_RESET_FREQUENCY = 2
 _SHORT_STEP, _MOST_SHORT_STEPS = 0.05, 5
 """So many in a row show that H and the multipliers are driving each other up."""
 
@@ -49,7 +49,7 @@ class _Iterations:
         self.status, self.tests = run.sqp.status, run.sqp.tests
         self._first_objective = self.status.objective
         self._looks = 0
-        self._short_steps = 0
+        self._short_steps = self._slow_steps = 0
         self._restarted_at = math.inf
 
     def iterate(self) -> Exit:
@@ -131,15 +131,19 @@ class _Iterations:
         return True
 
     def _is_reset_due(self, previous_objective: float) -> bool:
-        """At the default frequency, a fit whose Gauss-Newton steps need their safeguards is reset each time.
+        """At the default frequency, a fit whose Gauss-Newton steps have needed safeguards is paced anew.
 
-        Only once it is past that, and F falls slowly as it does with large residuals, does BFGS help again.
+        H is reset at every iteration while that pays. When F has long been falling slowly, the residuals
+        may be too large for J'J to be a good Hessian: BFGS then gets a spell without resets.
         """
         frequency, guard = self.run.parameters.reset_frequency, self.run.sqp.guard
-        if frequency == _DEFAULT_RESET_FREQUENCY and guard.troubled:
-            if guard.damping > 0.0 or self.status.objective < 0.8 * previous_objective:
-                return True
-        return self.run.major % frequency == 0
+        if frequency != RESET_FREQUENCY or not guard.troubled:
+            return self.run.major % frequency == 0
+        slow = self.status.objective > 0.8 * previous_objective
+        self._slow_steps = self._slow_steps + 1 if slow else 0
+        if self._slow_steps > 2 * (_MOST_SLOW_STEPS + self.run.n):
+            self._slow_steps = 0
+        return self._slow_steps < _MOST_SLOW_STEPS
 
     def _is_unbounded(self) -> bool:
         far = self.status.distance >= 0.999 * self.run.parameters.infinite_step
@@ -168,12 +172,15 @@ class _Iterations:
 
     def _verdict_without_progress(self) -> Exit | None:
         """None if a fresh start is worth trying: the last one, if any, has led to a different point."""
-        status, tests, guard = self.status, self.tests, self.run.sqp.guard
+        status, tests = self.status, self.tests
         if not status.met_non_finite:
             if self._is_first_order_point():
                 return Exit.OPTIMAL if tests.settled else Exit.INACCURATE
             # The gradient of a badly scaled fit may be all rounding error, and yet not small.
-            if guard.applies and guard.damping == 0.0 and tests.settled and tests.feasible:
+            if (
+                tests.feasible
+                and abs(status.objective - tests.fitted) <= 1e-9 * status.objective + status.noise
+            ):
                 return Exit.INACCURATE
         level = status.objective + status.infeasibility
         if abs(level - self._restarted_at) > 1e-8 * (1.0 + abs(level)):

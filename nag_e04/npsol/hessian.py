@@ -5,19 +5,21 @@ Each of these leaves R in the basis of the variables themselves; the next subpro
 
 import math
 
-from nag_e04.jit import Matrix, Vector, entry, kernel
+from nag_e04.jit import Matrix, entry, kernel
 from nag_e04.linalg.householder import pivoted_qr, triangularise
 from nag_e04.linalg.rank import Negligible
 from nag_e04.linalg.rotations import Sweep, rotation
-from nag_e04.linalg.vectors import copy, fill, largest, norm, swap
+from nag_e04.linalg.vectors import copy, fill, norm, swap
 from nag_e04.lssol.state import Factors, WorkingSet
 from nag_e04.npsol.state import Guard, Iterate, Subproblem, Trial
 
-WORST_SPREAD = 1e12
+_WORST_SPREAD = 1e12
 """The ratio of the largest diagonal of R to the least that calls for a refactorization."""
 _MENDED_SPREAD = 1e9
 _DEPENDENT = 1e-7
 """A column of J with no more than this share of its length outside the span of the others is dependent."""
+_DEAD = 1e-15
+"""A column of J that is shorter than this share of its scale counts as zero."""
 _LEAST_DAMPING = 1e-11
 
 
@@ -36,7 +38,7 @@ def is_ill_conditioned(r: Matrix) -> bool:
     n, least, greatest = r.shape[1], math.inf, 0.0
     for k in range(n):
         least, greatest = min(least, abs(r[k, k])), max(greatest, abs(r[k, k]))
-    for k in range(0 if greatest < WORST_SPREAD * least else n):
+    for k in range(0 if greatest < _WORST_SPREAD * least else n):
         if not norm(r[: k + 1, k]) < _MENDED_SPREAD * abs(r[k, k]):
             return True
     return False
@@ -76,31 +78,38 @@ def make_diagonal_positive(r: Matrix) -> None:
 
 @entry
 def reset_to_gauss_newton(iterate: Iterate, trial: Trial, qp: Subproblem, guard: Guard) -> None:
-    """Make R'R = J'J + damping * diag(scales)^2, with at least a little damping if J lacks full rank."""
+    """Make R'R = J'J + damping * diag(scales)^2, with at least a little damping if J lacks full rank.
+
+    A variable on which f hardly depends is scaled as if doubling it changed f by the size of the residuals.
+    Otherwise damping would not keep it from running off to a plateau.
+    """
     r, work, lengths = qp.factors.r, trial.jacobian, qp.point.scratch
     m, n = iterate.jacobian.shape
+    for i in range(m):
+        trial.residuals[i] = iterate.f[i] - trial.observations[i]
+    misfit = norm(trial.residuals)
     for j in range(n):
         copy(work[:m, j], iterate.jacobian[:, j])
         lengths[j] = norm(work[:m, j])
-        iterate.scales[j] = max(lengths[j], iterate.scales[j] * (1.0 if guard.fresh else 0.5))
+        least = misfit / (1.0 + abs(iterate.values[j]))
+        iterate.scales[j] = max(lengths[j], least, iterate.scales[j] * (1.0 if guard.fresh else 0.5))
     triangularise(work, m, lengths[:0])
     damping = guard.damping
     for j in range(n):
         fill(r[:, j], 0.0)
         copy(r[: min(j + 1, m), j], work[:, j])
         copy(work[:m, j], iterate.jacobian[:, j])
-        if not abs(r[j, j]) > _DEPENDENT * lengths[j]:
+        if not abs(r[j, j]) > max(_DEPENDENT * lengths[j], _DEAD * iterate.scales[j]):
             damping = max(damping, _LEAST_DAMPING)
     for j in range(n if damping > 0.0 else 0):
-        _append_row(r, j, _damping_row(iterate.scales, j, damping), qp.factors.sweep)
+        _append_row(
+            r,
+            j,
+            math.sqrt(damping) * iterate.scales[j] if iterate.scales[j] > 1e-140 else 1.0,
+            qp.factors.sweep,
+        )
     forget_working_set(qp.working, True)
     guard.fresh = True
-
-
-@kernel
-def _damping_row(scales: Vector, j: int, damping: float) -> float:
-    """A variable on which f has never depended gets the curvature of the unit matrix."""
-    return math.sqrt(damping) * float(scales[j]) if scales[j] > 1e-100 * max(1.0, largest(scales)) else 1.0
 
 
 @kernel

@@ -3,7 +3,8 @@
 import math
 
 from nag_e04.jit import IntVector, Matrix, Vector, entry, kernel
-from nag_e04.linalg.vectors import add_multiple, copy, dot, fill
+from nag_e04.linalg.products import add_combination
+from nag_e04.linalg.vectors import copy, dot, fill
 from nag_e04.lssol.state import State
 from nag_e04.npsol.state import Iterate, Sqp, Status, Trial
 
@@ -47,9 +48,9 @@ def trial_gradient(trial: Trial) -> bool:
 @kernel
 def multiply(a: Matrix, x: Vector, product: Vector) -> None:
     """product = A x, with as many rows of A as the product has."""
-    fill(product, 0.0)
-    for j in range(len(x) if len(product) > 0 else 0):
-        add_multiple(product, x[j], a[:, j])
+    if len(product) > 0:
+        fill(product, 0.0)
+        add_combination(product, 1.0, a, x)
 
 
 @kernel

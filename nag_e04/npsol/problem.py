@@ -17,6 +17,7 @@ from nag_e04.machine import EPS, ROOT_EPS
 FUNCTION_PRECISION: float = EPS**0.9
 """The default relative accuracy of the problem functions."""
 OPTIMALITY_TOLERANCE: float = FUNCTION_PRECISION**0.8
+RESET_FREQUENCY = 2
 
 VALUES, DERIVATIVES, BOTH = range(3)
 """MODE: what a callback is asked for."""
@@ -120,7 +121,7 @@ class Parameters(NamedTuple):
     natural_hessian: bool = False
     """Return the factor of H itself, not that of Q'HQ."""
     jtj_start: bool = True
-    reset_frequency: int = 2
+    reset_frequency: int = RESET_FREQUENCY
     classical: bool = True
     """If not: start at the nearest feasible point, fit the size of H to the curvature met, and take a loose
     tolerance as an absolute one."""

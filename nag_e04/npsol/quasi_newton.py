@@ -24,7 +24,9 @@ _LEAST_RATIO = 0.1
 """Of y'd to d'Hd. Without nonlinear constraints, any clearly positive ratio is taken as it is."""
 _CLEARLY_POSITIVE = 1e-8
 _MOST_PENALTY = 0.1
+"""The largest norm of the weights with which the constraints may lend curvature."""
 _MOST_INFLATION = 10.0
+"""By how much a damped update may multiply the curvature across the step."""
 
 
 @kernel
@@ -32,35 +34,37 @@ def update_hessian(
     trial: Trial, qp: Subproblem, merit: Merit, updates: Updates, step: float, growing: bool, classical: bool
 ) -> None:
     """Update R for a step along p to the trial point. It is `growing` if it is longer than the last."""
-    factors, point, n = qp.factors, qp.point, len(trial.x)
+    factors, point, n, constrained = qp.factors, qp.point, len(trial.x), len(trial.c) > 0
     y, u, v = point.rates[:n], point.change, factors.gradient
-    length = step * norm(factors.residual)  # |R Q'd|
+    length = step * norm(factors.residual)  # |R Q'd|, the unit in which y and v = H d are measured below
     updates.modified = False
     if not 1e-140 < length < 1e140:
         return
     _change_in_gradient(trial, qp, merit, y)
     ratio = step * dot(y, point.values) / (length * length)
-    constrained = len(trial.c) > 0
-    if constrained and ratio < _LEAST_RATIO:
-        lacking = (_LEAST_RATIO - ratio) * length * length
-        if _add_penalty_curvature(trial, qp, merit, step, lacking, y):
-            ratio = _LEAST_RATIO
+    lacking = (_LEAST_RATIO - ratio) * length * length
+    if constrained and lacking > 0.0 and _add_penalty_curvature(trial, qp, merit, step, lacking, y):
+        ratio = _LEAST_RATIO
     to_q_basis(qp.working, factors.q, y, y, point.scratch)
     for k in range(n):
-        u[k] = -step * factors.residual[k] / length
-        y[k] /= length
+        u[k], y[k] = -step * factors.residual[k] / length, y[k] / length
     multiply_upper_transposed(factors.r, u, v)
-    target = _LEAST_RATIO if ratio < (_LEAST_RATIO if constrained else _CLEARLY_POSITIVE) else ratio
-    if target != ratio:
+    if ratio < (_LEAST_RATIO if constrained else _CLEARLY_POSITIVE):
         _damp(factors, y, v, ratio, point.scratch)
-    updates.modified = target != ratio
+        updates.modified, ratio = True, _LEAST_RATIO
     updates.untried = updates.untried and updates.modified and not constrained
-    scale = _size_correction(updates, target, step >= 1.0 and growing, constrained and not classical)
-    for k in range(n):
-        y[k] = y[k] / (scale * math.sqrt(target)) - v[k]
+    scale = _size_correction(updates, ratio, step >= 1.0 and growing, constrained and not classical)
+    _change_factor(factors, u, v, y, ratio, scale)
+
+
+@kernel
+def _change_factor(factors: Factors, u: Vector, v: Vector, y: Vector, ratio: float, scale: float) -> None:
+    """Make R the update of scale * R."""
+    for k in range(len(y)):
+        y[k] = y[k] / (scale * math.sqrt(ratio)) - v[k]
     if is_finite(y):
         add_outer_product(factors.r, u, y, factors.sweep)
-        for j in range(n if scale != 1.0 else 0):
+        for j in range(len(y) if scale != 1.0 else 0):
             for i in range(j + 1):
                 factors.r[i, j] *= scale
 

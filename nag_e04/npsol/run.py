@@ -12,13 +12,14 @@ from nag_e04.npsol.evaluation import Evaluator
 from nag_e04.npsol.events import Watch
 from nag_e04.npsol.line_search import Verdict
 from nag_e04.npsol.points import adopt_trial
-from nag_e04.npsol.problem import Estimate, Parameters, Problem
+from nag_e04.npsol.problem import RESET_FREQUENCY, Estimate, Parameters, Problem
 from nag_e04.npsol.step import accept_step, judge_trial, plan_step
 from nag_e04.npsol.subproblem import Subproblems
 from nag_e04.npsol.workspace import Storage, assemble
 
 _TRY_AGAIN, _ACCEPT, _DAMP = int(Verdict.TRY_AGAIN), int(Verdict.ACCEPT), int(Verdict.DAMP)
 _ITERATIONS_A_CHOICE = 12
+_SPOILT_STEP = 0.1
 _MOST_TRIALS = 200
 """In one major iteration, over all its searches."""
 
@@ -42,10 +43,11 @@ class Run:
         self.major = 0
         self.detail = ""
         """For the `Result`."""
-        self.started = False
-        """Whether there is an iterate, with a Hessian."""
+        self.evaluated = self.started = False
+        """Whether there is an iterate with its functions and derivatives; and also a Hessian."""
         self._work = self.n * (len(problem.lower) + 3 * len(sqp.trial.f))
         self._minors_reported = 0
+        self._resets_freely = len(sqp.iterate.f) > 0 and parameters.reset_frequency == RESET_FREQUENCY
         sqp.search.with_slopes = not self.evaluator.differences
         self._select_entries()
 
@@ -59,7 +61,9 @@ class Run:
     def adopt_trial(self) -> bool:
         """Complete the derivatives at the trial point and make it the iterate, if all is finite there."""
         self.evaluator.complete()
-        return select(adopt_trial, self._work)(self.sqp)
+        adopted = select(adopt_trial, self._work)(self.sqp)
+        self.evaluated |= adopted
+        return adopted
 
     def reset_hessian(self, gauss_newton: bool = True) -> None:
         """Make H the identity or, for a sum of squares, J'J."""
@@ -84,6 +88,10 @@ class Run:
         """Search along p, and move to the point found. Returns whether there was one."""
         sqp, evaluator = self.sqp, self.evaluator
         for _ in range(_MOST_TRIALS):
+            if self._resets_freely and self._prefers_gauss_newton():
+                self.reset_hessian()
+                if not self.plan():
+                    break
             evaluator.evaluate()
             verdict = self._judge_trial(sqp, True)
             if verdict == _ACCEPT:
@@ -101,6 +109,14 @@ class Run:
             if verdict != _TRY_AGAIN:
                 break
         return False
+
+    def _prefers_gauss_newton(self) -> bool:
+        """An update can spoil an ill-conditioned J'J. A direction that needs a very short step shows it."""
+        search, guard = self.sqp.search, self.sqp.guard
+        if guard.fresh or search.step >= _SPOILT_STEP or search.best > 0.0 or self.major == 0:
+            return False
+        guard.troubled = True
+        return not self.sqp.merit.states.any()
 
     def count_iteration(self) -> None:
         """A major iteration is over."""
@@ -163,9 +179,10 @@ class Run:
         """Leave the last iterate, and the Hessian in the form asked for, in the caller's arrays."""
         working, factors = self.sqp.qp.working, self.sqp.qp.factors
         self.estimate.x[:] = self.sqp.iterate.values[: self.n]
+        if self.evaluated:
+            self.restore_functions()
         if not self.started:
             return
-        self.restore_functions()
         merit = self.sqp.merit
         if (
             self.sqp.status.weight > 0.0 and self.sqp.tests.feasible

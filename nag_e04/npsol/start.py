@@ -30,6 +30,7 @@ def begin(run: Run) -> Exit | None:
         if _evaluate_at(run, estimate.x) and _has_wrong_derivatives(run):
             return Exit.WRONG_DERIVATIVES
         run.evaluator = Evaluator(run.problem, sqp, parameters)  # intervals belong to the first iterate
+        run.evaluated, sqp.status.objective = False, math.nan
     if failure := _find_first_iterate(run):
         return failure
     if not early and _has_wrong_derivatives(run):

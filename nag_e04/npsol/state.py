@@ -82,6 +82,8 @@ class Status(Record):
     """Whether that was beyond the step limit."""
     slope: float
     """g'p."""
+    uphill: float
+    """The part of that which is the price of returning to linear constraints violated within tolerance."""
     curvature: float
     """p'Hp."""
     norm_p: float
@@ -113,6 +115,8 @@ class Tests(Record):
     credible: bool
     """Whether H knows enough about the curvature for a short p to mean that x has settled."""
     nearly_optimal: bool
+    fitted: float
+    """F where x last had settled with H = J'J: a test of a fit that is free of any scaling."""
     stalls: int
     """Successive steps that have lowered neither the merit function nor `least_error`."""
     least_error: float
@@ -122,7 +126,7 @@ class Updates(Record):
     """What has been happening to H."""
 
     untried: bool
-    """H is the identity, and no step has been taken with it."""
+    """H began as the identity, and has met no curvature since."""
     rescale: bool
     """The next update fits the size of H to the curvature that it meets."""
     modified: bool
@@ -139,6 +143,8 @@ class Guard(Record):
     damping: float
     troubled: bool
     """The safeguards have had to act at some time in this run."""
+    released: bool
+    """The damping has once been dropped, to see whether it alone had brought x to rest."""
     applies: bool
     """To the present step."""
     examining: bool

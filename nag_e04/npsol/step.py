@@ -11,6 +11,7 @@ from nag_e04.npsol.gauss_newton import Advice, advise, begin_safeguards, raise_d
 from nag_e04.npsol.line_search import Search, Verdict, begin, judge
 from nag_e04.npsol.merit import (
     Merit,
+    PenaltyHistory,
     aim_at_subproblem,
     constraint_terms,
     reset_slacks,
@@ -21,6 +22,8 @@ from nag_e04.npsol.points import move_to_trial, multiply, place_trial, trial_gra
 from nag_e04.npsol.quasi_newton import update_hessian
 from nag_e04.npsol.state import Iterate, Limits, Sqp, Status, Trial
 
+_VIOLATION_LIMIT = 10.0
+"""No step may make the sum of the violations this many times the first, or 1, and also double it."""
 _SHORT_STEP = 0.1
 """After a shorter one the penalties are raised enough to overcome the `resistance` that the search met."""
 
@@ -33,26 +36,37 @@ def plan_step(sqp: Sqp) -> bool:
     """
     iterate, trial, qp, merit, history, search, limits, status, tests, updates, guard = sqp
     measure(iterate, qp, status, trial.change)
-    status.infeasibility = sum_of_violations(merit, merit.c, 0.0)
-    status.remaining = sum_of_violations(merit, merit.c, 1.0)
-    reset_slacks(merit)
-    slope = status.slope + aim_at_subproblem(merit, status.weight)
-    goal = -0.5 * status.curvature - (status.resistance if status.step < _SHORT_STEP else 0.0)
-    search.slope0 = update_penalties(merit, history, slope, goal)
-    terms = constraint_terms(merit, status.weight, 0.0, merit.c, merit.change)[0]
-    search.merit0 = status.objective + terms
-    size = abs(terms) + _constraint_size(iterate, qp.problem, qp.point, status.norm_x, len(merit.c))
+    size = _set_up_merit(merit, history, status, search)
+    size += _constraint_size(iterate, qp.problem, qp.point, status.norm_x, len(merit.c))
     search.noise = status.noise + limits.precision * size
     begin_safeguards(iterate.scales, qp.point.values, merit, search, status, guard)
     test_convergence(iterate, qp, status, limits, trial.change, tests)
     review_tests(status, limits.classical, updates, guard, tests)
-    status.met_non_finite, status.resistance = False, 0.0
     if not (search.slope0 < search.noise and status.norm_p < math.inf):
         return False
-    _bound_steps(iterate, qp.problem, qp.point.values, limits, status, len(merit.c) > 0, search)
+    # The line ends at 1 if slacks and multipliers move along it, or if p returns to a linear constraint.
+    search.longest = 1.0
+    if len(merit.c) == 0 and status.uphill <= search.noise and status.norm_p > 0.0:
+        search.longest = _step_to_constraint(iterate, qp.problem.norms, qp.point.values, status.norm_p)
+    _choose_first_step(iterate.values, qp.point.values[: len(trial.x)], limits, status, search)
     begin(search)
     place_trial(iterate, qp.working.states, qp.point.values, search.step, trial.x)
     return True
+
+
+@kernel
+def _set_up_merit(merit: Merit, history: PenaltyHistory, status: Status, search: Search) -> float:
+    """Choose the slacks and penalties, and compute the merit and its slope at x. Returns |M - F|."""
+    status.infeasibility = sum_of_violations(merit, merit.c, 0.0)
+    status.remaining = sum_of_violations(merit, merit.c, 1.0)
+    reset_slacks(merit)
+    slope = status.slope - status.uphill + aim_at_subproblem(merit, status.weight)
+    goal = -0.5 * status.curvature - (status.resistance if status.step < _SHORT_STEP else 0.0)
+    search.slope0 = update_penalties(merit, history, slope, goal)
+    terms = constraint_terms(merit, status.weight, 0.0, merit.c, merit.change)[0]
+    search.merit0 = status.objective + terms
+    status.met_non_finite, status.resistance = False, 0.0
+    return abs(terms)
 
 
 @kernel
@@ -68,38 +82,30 @@ def _constraint_size(
 
 
 @kernel
-def _bound_steps(
-    iterate: Iterate,
-    problem: Problem,
-    p: Vector,
-    limits: Limits,
-    status: Status,
-    nonlinear: bool,
-    search: Search,
-) -> None:
-    """Set the longest step, the first, and the shortest that is worth trying.
+def _step_to_constraint(iterate: Iterate, norms: Vector, p: Vector, norm_p: float) -> float:
+    """The longest step that satisfies the bounds and linear constraints. The unit step does."""
+    n, longest = len(iterate.gradient), math.inf
+    for j in range(len(iterate.values)):
+        if abs(p[j]) > (0.0 if j < n else 16.0 * EPS * norms[j - n] * norm_p):
+            bound = iterate.upper[j] if p[j] > 0.0 else iterate.lower[j]
+            longest = min(longest, max(1.0, (bound - iterate.values[j]) / p[j]))
+    return longest
 
-    With nonlinear constraints the longest is 1, where their slacks and multipliers end. The shortest is
-    that below which x does not change, or the promised decrease is lost in noise.
+
+@kernel
+def _choose_first_step(x: Vector, p: Vector, limits: Limits, status: Status, search: Search) -> None:
+    """Apply the step limit and the infinite step, and set the shortest step that is worth trying.
+
+    Below that, x does not change, or the promised decrease is lost in noise.
     """
-    n, longest, shortest = len(iterate.gradient), 1.0, 1.0
-    if not nonlinear and status.norm_p > 0.0:
-        longest = math.inf
-        for j in range(len(iterate.values)):
-            if abs(p[j]) > (0.0 if j < n else 16.0 * EPS * problem.norms[j - n] * status.norm_p):
-                gap = (
-                    iterate.upper[j] - iterate.values[j]
-                    if p[j] > 0.0
-                    else iterate.values[j] - iterate.lower[j]
-                )
-                longest = min(longest, max(1.0, gap / abs(p[j])))
     if status.norm_p > 0.0:
-        longest = min(longest, limits.infinite_step / status.norm_p)
+        search.longest = min(search.longest, limits.infinite_step / status.norm_p)
     reach = limits.step_limit * (1.0 + status.norm_x)
-    search.longest, search.step = longest, min(longest, reach / max(reach, status.norm_p))
-    for j in range(n):
+    search.step = min(search.longest, reach / status.norm_p if status.norm_p > reach else 1.0)
+    shortest = 1.0
+    for j in range(len(p)):
         if p[j] != 0.0:
-            shortest = min(shortest, 2.0 * EPS * abs(iterate.values[j] / p[j]))
+            shortest = min(shortest, 2.0 * EPS * abs(x[j] / p[j]))
     search.shortest = max(shortest, -0.1 * search.noise / search.slope0) if search.slope0 < 0.0 else math.inf
 
 
@@ -136,17 +142,19 @@ def _merit_at_trial(
 ) -> tuple[float, float]:
     """The merit and, if known, its slope. It is infinite where the constraints are wildly violated."""
     step, infeasibility = search.step, sum_of_violations(merit, trial.c, 0.0)
-    if infeasibility > max(10.0 * max(1.0, status.first_infeasibility), 2.0 * status.infeasibility):
+    if infeasibility > max(
+        _VIOLATION_LIMIT * max(1.0, status.first_infeasibility), 2.0 * status.infeasibility
+    ):
         return math.inf, 0.0
     if search.with_slopes:
         multiply(trial.c_jacobian, p[: len(trial.x)], trial.change)
     terms, slope = constraint_terms(merit, status.weight, step, trial.c, trial.change)
-    value = status.trial_objective + terms
+    value = status.trial_objective + terms - step * status.uphill
     if not abs(value) < math.inf:
         return math.inf, 0.0
     if value > search.merit0 and step > 1e-100 and infeasibility < (1.0 - 0.5 * step) * status.infeasibility:
         status.resistance = 2.0 * (value - search.merit0 - step * search.slope0) / (step * step)
-    return value, slope + dot(trial.gradient, p)
+    return value, slope + dot(trial.gradient, p) - status.uphill
 
 
 @entry

@@ -165,6 +165,8 @@ def _second_hearing(probe: Probe, suspect: Mask, supplied: Matrix, precision: fl
         gaps = np.abs(np.diff(slopes, axis=0))
         rounding = precision * (1.0 + np.abs(probe.values))[:, None] / intervals
         errors = np.nan_to_num(np.maximum(gaps[:-1], gaps[1:]) + rounding, nan=math.inf, posinf=math.inf)
+        # A slope of exactly zero, where a longer interval sees one, is a function with few digits.
+        errors[(slopes[1:-1] == 0.0) & (slopes[0] != 0.0)] = math.inf
         estimates = np.take_along_axis(slopes, 1 + errors.argmin(axis=0, keepdims=True), axis=0)[0]
         size = np.maximum(np.abs(supplied), np.abs(estimates))
         excess = np.abs(estimates - supplied) - 3.0 * errors.min(axis=0)

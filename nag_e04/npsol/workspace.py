@@ -112,7 +112,7 @@ def assemble(problem: Problem, estimate: Estimate, parameters: Parameters, stora
     own = [part[name] for name in ("multipliers", "slacks", "penalties", "multiplier_step", "slack_step")]
     merit = Merit(c, lower, upper, change, mu, estimate.states[rows], *own)
     search = Search(tolerance=parameters.line_search_tolerance)
-    records = Status(objective=np.nan), Tests(least_error=np.inf), Updates(), Guard()
+    records = Status(objective=np.nan), Tests(fitted=np.inf, least_error=np.inf), Updates(), Guard()
     return Sqp(
         iterate, _trial(problem, part), qp, merit, PenaltyHistory(margin=1.0), search, limits, *records
     )

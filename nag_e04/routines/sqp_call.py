@@ -100,6 +100,7 @@ def run(
     ifail = arguments.ifail_on_entry(ifail)
     scalars = ("n", "nclin", "ncnln", "lda", "ldcj", "ldr", "liwork", "lwork")
     call = call._replace(**{name: arguments.integer(name, getattr(call, name)) for name in scalars})
+    listing = None
     with Arrays() as arrays:
         try:
             settings = routines.for_solver(saved)
@@ -115,6 +116,8 @@ def run(
             problem = _problem(call, objective, options, arrays)
             estimate = _estimate(call, x, options.parameters.warm, arrays)
         except InvalidInput as error:
+            if listing and listing.level > 0:
+                listing.out.exit_line(routine, "An input parameter is invalid.")
             return SqpResult(0, math.nan, refuse(routine, ifail, _INVALID_INPUT, error))
         result = npsol.solve(
             problem, estimate, options.parameters, listing.watch(observers.introduce(problem)), storage
