@@ -12,19 +12,27 @@ _DENSE = 0.1
 """Beyond this share of nonzeros it is cheaper to look at every pivot than to track them."""
 
 
+@inlined
+def solve_for(y: Vector, diagonal: Vector, p: int) -> float:
+    """Finish element p, which the earlier pivots have all updated. An empty `diagonal` stands for ones."""
+    value: float = y[p]
+    if abs(value) <= NEGLIGIBLE:
+        value = 0.0
+    elif len(diagonal) > 0:
+        value /= diagonal[p]
+    y[p] = value
+    return value
+
+
 @kernel
 def substitute_all(triangle: Triangle, diagonal: Vector, v: SparseVector, first: int, last: int) -> None:
-    """Substitution over the pivots of rank first to last - 1. An empty `diagonal` stands for ones."""
+    """Substitution over the pivots of rank first to last - 1."""
     lines, y, count = triangle.lines, v.value, 0
     for rank in range(first, last):
         p = triangle.order[rank]
-        value = y[p]
-        if abs(value) <= NEGLIGIBLE:
-            y[p] = 0.0
+        value = solve_for(y, diagonal, p)
+        if value == 0.0:
             continue
-        if len(diagonal) > 0:
-            value /= diagonal[p]
-            y[p] = value
         v.indices[count] = p
         count += 1
         for k in range(lines.start[p], lines.end[p]):
@@ -49,13 +57,9 @@ def substitute_reached(triangle: Triangle, diagonal: Vector, v: SparseVector, pe
             lowest = pending[word] & -pending[word]
             pending[word] ^= lowest
             p = triangle.order[32 * word + _BIT_NUMBER[((lowest * _DE_BRUIJN) >> 27) & 31]]
-            value = y[p]
-            if abs(value) <= NEGLIGIBLE:
-                y[p] = 0.0
+            value = solve_for(y, diagonal, p)
+            if value == 0.0:
                 continue
-            if len(diagonal) > 0:
-                value /= diagonal[p]
-                y[p] = value
             v.indices[count] = p
             count += 1
             for k in range(lines.start[p], lines.end[p]):
