@@ -28,6 +28,15 @@ def row_residual(matrix: Compressed, x: Vector, residual: SparseVector) -> float
     return largest / (1.0 + size)
 
 
+@kernel
+def correct_basics(basis: Basis, lu: Factors, residual: SparseVector) -> None:
+    """Change the basic variables so as to cancel a residual of Ax - s, which this overwrites."""
+    solve(lu, residual, False)
+    for k in range(residual.fill.count):
+        i = residual.indices[k]
+        basis.x[basis.basic[i]] -= residual.value[i]
+
+
 @entry
 def compute_basics(matrix: Compressed, basis: Basis, lu: Factors, scratch: SparseVector) -> float:
     """Solve Ax - s = 0 for the basic variables, with iterative refinement. Returns the `row_residual`."""
@@ -36,10 +45,7 @@ def compute_basics(matrix: Compressed, basis: Basis, lu: Factors, scratch: Spars
     usual = scratch.fill.usual
     error = row_residual(matrix, basis.x, scratch)
     for _ in range(1 + _REFINEMENTS):
-        solve(lu, scratch, False)
-        for k in range(scratch.fill.count):
-            i = scratch.indices[k]
-            basis.x[basis.basic[i]] -= scratch.value[i]
+        correct_basics(basis, lu, scratch)
         error = row_residual(matrix, basis.x, scratch)
         if error <= 4.0 * EPS:
             break

@@ -6,11 +6,12 @@ import numpy as np
 
 from nag_e04.sqopt.elastic import Elastic
 from nag_e04.sqopt.events import Note, Watch
+from nag_e04.sqopt.methods import DualSimplex
 from nag_e04.sqopt.model import Outcome
 from nag_e04.sqopt.phases import Phases
 from nag_e04.sqopt.problem import Exit, Parameters, Problem, Result, Start, State
 from nag_e04.sqopt.reporting import violations
-from nag_e04.sqopt.start import cold_start, crash_on_inequalities, warm_start
+from nag_e04.sqopt.start import cold_start, crash_on_inequalities, dual_start, warm_start
 from nag_e04.sqopt.verdict import Point, has_other_optima, make_result, unscale, unscaled_errors
 from nag_e04.sqopt.workspace import Stop, Workspace
 
@@ -26,7 +27,7 @@ def solve(
     phases = Phases(work)
     point = None
     try:
-        _begin(phases, start or Start())
+        _begin(phases, start)
         verdict, point = _solve_and_verify(phases)
     except Stop as stop:
         verdict = stop.reason
@@ -36,16 +37,19 @@ def solve(
     return make_result(phases, verdict, point or unscale(phases, feasible), feasible)
 
 
-def _begin(phases: Phases, start: Start) -> None:
+def _begin(phases: Phases, start: Start | None) -> None:
     """Choose the first basis."""
     work = phases.work
-    if start.warm:
+    linear = phases.has_objective and not phases.quadratic
+    if start is not None and start.warm:
         warm_start(work, start)
-        return
-    preference = cold_start(work, start)
-    if work.parameters.crash_option == 3 and not work.fast:
-        _satisfy_equalities(phases)
-        crash_on_inequalities(work, preference)
+    elif start is None and work.fast and linear and work.parameters.crash_option > 0 and dual_start(work):
+        phases.run(DualSimplex(work), 1, confirm=False)
+    else:
+        preference = cold_start(work, start or Start())
+        if work.parameters.crash_option == 3 and not work.fast:
+            _satisfy_equalities(phases)
+            crash_on_inequalities(work, preference)
 
 
 def _satisfy_equalities(phases: Phases) -> None:

@@ -4,23 +4,28 @@ import numpy as np
 
 from nag_e04.jit import IntVector, Vector, select
 from nag_e04.machine import EPS
+from nag_e04.sqopt.fast.dual import Duals, dual_iterations
 from nag_e04.sqopt.fast.heap import allocate_queue
 from nag_e04.sqopt.fast.simplex import Extras, Habits, fast_iterations
 from nag_e04.sqopt.fast.steepest_edge import BLOCK_BITS, Edges
 from nag_e04.sqopt.problem import State
 from nag_e04.sqopt.reporting import violations
 from nag_e04.sqopt.simplex import has_level_edge, simplex_iterations
-from nag_e04.sqopt.vectors import sparse_vector
+from nag_e04.sqopt.vectors import irregular, sparse_vector
 from nag_e04.sqopt.workspace import Workspace
 
 _PATIENCE = 100
 """Degenerate steps in a row before bounds are widened."""
+_COST_PERTURBATION = 1e-6
 _WIDTH = 10.0
 """Of the first widening of bounds, in feasibility tolerances."""
 
 
 class Simplex:
     """The classical simplex method. The other methods share its interface."""
+
+    expands = True
+    """Whether it uses the EXPAND ratio test."""
 
     def __init__(self, work: Workspace) -> None:
         self.work = work
@@ -53,7 +58,11 @@ class Simplex:
         )  # fmt: skip
 
     def complete_record(self) -> None:
-        """Fill in whatever the log needs and the iterations do not."""
+        """Fill in what the log needs and the fast iterations do without."""
+        work = self.work
+        if not self.expands:
+            work.progress.sinf = float(np.abs(violations(work, work.controls.feasibility)).sum())
+            work.progress.objective = float((work.model.cost * work.basis.x).sum())
 
     def settle(self) -> None:
         """Undo the small liberties taken with the bounds."""
@@ -88,6 +97,8 @@ class Simplex:
 class FastSimplex(Simplex):
     """The simplex method with steepest-edge pricing."""
 
+    expands = False
+
     def __init__(self, work: Workspace) -> None:
         super().__init__(work)
         total, m = work.n + work.m, work.m
@@ -120,11 +131,6 @@ class FastSimplex(Simplex):
             work.controls, work.progress,
         )  # fmt: skip
 
-    def complete_record(self) -> None:
-        work = self.work
-        work.progress.sinf = float(np.abs(violations(work, work.controls.feasibility)).sum())
-        work.progress.objective = float((work.model.cost * work.basis.x).sum())
-
     def settle(self) -> None:
         habits = self._extras.habits
         if habits.widening:
@@ -132,3 +138,25 @@ class FastSimplex(Simplex):
             self._extras.widened[:] = 0
             habits.widening, habits.stalled, habits.width = False, 0, 0.3 * habits.width
         self.work.settle()
+
+
+class DualSimplex(Simplex):
+    """The dual simplex method, from a slack basis whose reduced costs are optimal. It serves as phase 1."""
+
+    expands = False
+
+    def __init__(self, work: Workspace) -> None:
+        super().__init__(work)
+        total, cost, state = work.n + work.m, work.model.cost, work.basis.state
+        away = 1.0 * (state == np.uint8(State.LOWER)) - (state == np.uint8(State.UPPER))
+        perturbation = _COST_PERTURBATION * (1.0 + np.abs(cost)) * (1.0 + irregular(total))
+        self._model = work.model._replace(cost=cost + away * perturbation)
+        queues = allocate_queue(total), allocate_queue(total)
+        self._duals = Duals(work.by_rows, np.zeros(total), np.ones(total), sparse_vector(total), *queues)
+
+    def advance(self, iterations: int) -> int:
+        work = self.work
+        return select(dual_iterations, iterations * work.size)(
+            self._model, work.basis, work.lu, work.vectors, work.direction, self._duals, work.controls,
+            work.progress, 20 * work.m + 100,
+        )  # fmt: skip

@@ -179,7 +179,7 @@ class Phases:
         """Call the method again and again, serving the requests that do not end its phase."""
         work, progress, watch = self.work, self.work.progress, self.work.watch
         check = max(work.parameters.check_frequency, 1)
-        expand = _NEVER if isinstance(method, FastSimplex) else max(work.parameters.expand_frequency, 1)
+        expand = max(work.parameters.expand_frequency, 1) if method.expands else _NEVER
         seen = progress.itn
         while True:  # every pass takes an iteration or pauses on one, and iterations have their limit
             cost = work.size + work.lu.sizes.len_l + work.lu.sizes.len_u + len(method.diagonal) ** 2 // 8

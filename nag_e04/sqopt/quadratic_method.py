@@ -15,7 +15,7 @@ from nag_e04.sqopt.reduced_gradient import quadratic_iterations
 from nag_e04.sqopt.reporting import hessian_columns
 from nag_e04.sqopt.standard_form import scaled_hessian
 from nag_e04.sqopt.superbasics import Shape, Superbasics
-from nag_e04.sqopt.vectors import Compressed, multiply
+from nag_e04.sqopt.vectors import Compressed, irregular, multiply
 from nag_e04.sqopt.workspace import Stop, Workspace
 
 _STEPS_BETWEEN_RETURNS = 400_000_000
@@ -44,7 +44,7 @@ class ReducedGradient(Simplex):
     def _gauge_hessian(self) -> None:
         """Learn the size of H from an irregular vector. The first directions may be in its null space."""
         v, product = self.quadratic.argument, self.quadratic.product
-        v[:] = np.arange(1, len(v) + 1) ** 2 % 1009 * 0.618 % 1.0 - 0.5
+        v[:] = irregular(len(v)) - 0.5
         self.multiply(v, product)
         self.search.products += 1
         self.search.hessian_norm = float(np.abs(product).max() / np.abs(v).max())

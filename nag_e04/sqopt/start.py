@@ -14,6 +14,9 @@ from nag_e04.sqopt.workspace import Stop, Workspace
 _AT_LOWER, _AT_UPPER = 4, 5
 """The two states that only a cold start knows."""
 _WORST_GROWTH = 1e9
+_WIDE, _MANY = 10, 500
+"""The dual method pays when there are this many columns for each row, and this many in all."""
+_FAR = 1e8
 
 
 def warm_start(work: Workspace, start: Start) -> None:
@@ -50,6 +53,21 @@ def cold_start(work: Workspace, start: Start) -> Bytes:
     else:
         work.new_basis()
     return preference
+
+
+def dual_start(work: Workspace) -> bool:
+    """If the LP is wide, and each column has a bound on the side that its cost favours, start there."""
+    n, cost = work.n, work.model.cost[: work.n]
+    if n < max(_WIDE * work.m, _MANY):
+        return False
+    favoured = np.where(cost > 0.0, work.lower[:n], np.where(cost < 0.0, work.upper[:n], 0.0))
+    if not np.abs(favoured).max() < _FAR:
+        return False
+    work.basis.x[:n] = np.where((cost == 0.0) & (work.lower[:n] > -_FAR), work.lower[:n], favoured)
+    work.hold(np.arange(n))
+    work.basis.state[n:] = State.BASIC
+    work.new_basis()
+    return True
 
 
 def crash_on_inequalities(work: Workspace, preference: Bytes) -> None:

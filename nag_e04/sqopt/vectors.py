@@ -41,6 +41,11 @@ def sparse_vector(length: int) -> SparseVector:
     return SparseVector(np.zeros(length + 1), np.empty(length + 1, np.int64), Fill())
 
 
+def irregular(length: int) -> Vector:
+    """Numbers between 0 and 1 with no simple pattern, the same on every machine."""
+    return (np.arange(1, length + 1) ** 2 % 1000003).astype(np.float64) * 0.6180339887 % 1.0
+
+
 @kernel
 def clear(v: SparseVector) -> None:
     """v = 0."""

@@ -5,7 +5,16 @@ import pytest
 
 import nag_e04
 from nag_e04.sqopt import Exit, Goal, Start, Watch, solve
-from tests.sqopt.problems import SOLVED, assert_optimal, compressed, highs, random_problem, true_verdict
+from tests.sqopt.problems import (
+    FAST,
+    SOLVED,
+    assert_optimal,
+    compressed,
+    dense,
+    highs,
+    random_problem,
+    true_verdict,
+)
 
 kinds = pytest.mark.parametrize("quadratic", [False, True], ids=["lp", "qp"])
 
@@ -151,3 +160,35 @@ def test_watching_changes_nothing_and_shows_every_step(parameters, quadratic):
                 assert step.objective == pytest.approx(
                     0.5 * (data.c + data.gradient(x)) @ x, rel=1e-6, abs=1e-6
                 )
+
+
+def wide_problem(seed, n=600):
+    """Bounded columns and a few rows, which the fast strategy begins with the dual method."""
+    rng = np.random.default_rng(seed)
+    m = rng.integers(1, 25)
+    a = rng.integers(-3, 4, (m, n)) * (rng.random((m, n)) < rng.choice([0.05, 0.6]))
+    c = rng.integers(-4, 5, n) if seed % 2 else rng.normal(size=n)
+    upper = np.where((c >= 0) & (rng.random(n) < 0.1 * (seed % 3)), np.inf, rng.integers(0, 3, n))
+    rows = a @ (rng.random(n) * np.minimum(upper, 1)) + (1e4 if seed % 6 == 0 else 0)
+    gaps = rng.choice([0, 0, 1, np.inf], (2, m))
+    return dense(a, [*[0] * n, *(rows - gaps[0])], [*upper, *(rows + gaps[1])], c)
+
+
+def test_wide_problems_take_few_iterations():
+    for seed in range(24):
+        data = wide_problem(seed)
+        result, peer = solve(data.problem(), FAST), highs(data)
+        assert result.iterations < 400
+        if peer.success:
+            assert_optimal(data, result)
+            assert result.objective == pytest.approx(peer.fun, abs=1e-6)
+        else:
+            assert result.exit == Exit.INFEASIBLE
+
+
+def test_the_dual_method_gives_the_same_bits_interpreted_and_watched(monkeypatch):
+    problem = wide_problem(1).problem()
+    compiled = bits(solve(problem, FAST))
+    assert solve(problem, FAST._replace(iteration_limit=2)).exit == Exit.ITERATION_LIMIT
+    monkeypatch.setenv("NAG_E04_JIT", "never")
+    assert bits(solve(problem, FAST, None, Watch(lambda _: None, snapshots=True))) == compiled

@@ -74,7 +74,7 @@ def long_step_test(
     variable off the slope. Of those passed before the slope is gone, the last with a good pivot blocks.
     """
     length = collect_breakpoints(model, x, side, direction, count, slope, negligible, slack, queue)
-    kept, largest, limit = 0, 0.0, math.inf
+    kept, limit = 0, math.inf
     while length > 0 and kept < len(passed.key):
         relaxed, breakpoint = queue.key[0], queue.item[0]
         length = pop(queue, length)
@@ -85,13 +85,22 @@ def long_step_test(
             break
         passed.key[kept], passed.item[kept] = step, breakpoint
         kept += 1
-        largest = max(largest, abs(rate))
         slope -= abs(rate)
         if slope <= slack or k == count - 1:
             limit = min(limit, relaxed)
+    best, step = last_good_pivot(passed, kept, direction.rate, slack)
+    return Block(best >> 1, max(step, 0.0), bool(best & 1), bool(step <= 0.0))
+
+
+@kernel
+def last_good_pivot(passed: Queue, count: int, rate: Vector, slack: float) -> tuple[int, float]:
+    """The furthest breakpoint passed that has a good pivot, and its step. The larger pivot wins a tie."""
+    largest = 0.0
+    for t in range(count):
+        largest = max(largest, abs(rate[passed.item[t] >> 1]))
     best, best_step, pivot = -1, -math.inf, 0.0
-    for t in range(kept):
-        speed, step = abs(direction.rate[passed.item[t] >> 1]), passed.key[t]
+    for t in range(count):
+        speed, step = abs(rate[passed.item[t] >> 1]), passed.key[t]
         if speed >= _ACCEPTABLE_PIVOT * largest and (speed > pivot or (step - best_step) * pivot > slack):
             best, best_step, pivot = passed.item[t], step, speed
-    return Block(best >> 1, max(best_step, 0.0), bool(best & 1), bool(best_step <= 0.0))
+    return best, best_step
