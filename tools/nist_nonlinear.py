@@ -79,7 +79,8 @@ class Regression(NamedTuple):
 
     def jacobian(self, b: Vector) -> Matrix:
         """Exact to rounding, by the complex step."""
-        return np.array([self.residuals(b + 1e-100j * unit).imag * 1e100 for unit in np.eye(len(b))]).T
+        with np.errstate(all="ignore"):
+            return np.array([self.residuals(b + 1e-100j * unit).imag * 1e100 for unit in np.eye(len(b))]).T
 
     def digits(self, b: Vector) -> float:
         """The correct figures of the worst parameter."""

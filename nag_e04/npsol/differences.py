@@ -4,7 +4,7 @@ import numpy as np
 
 from nag_e04.jit import Matrix, Vector
 from nag_e04.npsol.problem import DERIVATIVES, Parameters
-from nag_e04.npsol.stencils import CENTRAL, FORWARD, Mask, Probe, choose_intervals
+from nag_e04.npsol.stencils import CENTRAL, FORWARD, Choice, Mask, Probe, choose_intervals
 
 UNSET = -11111.0625
 """Marks an element before the call. A derivative that happens to equal it is merely estimated."""
@@ -106,6 +106,13 @@ class Differences:
             intervals = intervals * ((1.0 + x) / self._scales)
         return np.maximum(intervals, 1e-14 * x)
 
+    def _choice(self) -> Choice:
+        """If the function proves noisier than declared along many variables, choose again for that noise."""
+        choice = choose_intervals(self.probe, self.missing, self.parameters.function_precision, 1)
+        if 3 * np.count_nonzero(choice.noise) > np.count_nonzero(choice.trials):
+            return choose_intervals(self.probe, self.missing, float(choice.noise.max()), 0)
+        return choice
+
     def _choose_intervals(self) -> Mask:
         """Set the intervals. Return the missing elements that this has not already estimated."""
         given, central = self.parameters.forward_interval, self.parameters.central_interval
@@ -114,7 +121,7 @@ class Differences:
             self.forward_intervals = given * self._scales
             self.central_intervals = (central or given ** (2.0 / 3.0)) * self._scales
             return self.missing
-        choice = choose_intervals(self.probe, self.missing, self.parameters.function_precision, 1)
+        choice = self._choice()
         tried, slopes, curvatures = choice.last
         best_central = np.minimum(_CENTRAL_OVER_FORWARD * choice.forward, 3.0 * tried)
         self.forward_intervals = np.where(choice.linear, tried, choice.forward)

@@ -21,6 +21,7 @@ CENTRAL = (1.0, -1.0), (1.0, 2.0), (-1.0, -2.0)
 
 # The relative cancellation error with which a second difference is acceptable.
 _LEAST_CANCELLATION, _MOST_CANCELLATION = 1e-3, 0.1
+_MOST_NOISE = 1e-2
 # A gap between bounds below this fraction of the interval leaves no room for a difference.
 _LEAST_ROOM = 1e-2
 
@@ -43,6 +44,8 @@ class Choice(NamedTuple):
     """No curvature could be told from noise."""
     last: Estimates
     """Those of the last trial."""
+    noise: Vector
+    """The relative error in the function, where that has shown itself to be above its precision; else 0."""
 
 
 def column_sums(terms: Matrix) -> Vector:
@@ -137,24 +140,28 @@ def choose_intervals(probe: Probe, wanted: Mask, precision: float, longer_trials
 
     The wanted rows of a column share its interval: their errors and their curvatures are added up.
     """
-    errors = precision * column_sums(np.where(wanted, 1.0 + np.abs(probe.values)[:, None], 0.0))
-    first = usual_intervals(probe.x, precision)
-    intervals, trials, pending = first.copy(), np.zeros(len(first), np.int64), wanted.any(axis=0)
+    sizes = column_sums(np.where(wanted, 1.0 + np.abs(probe.values)[:, None], 0.0))
+    first, pending = usual_intervals(probe.x, precision), np.logical_or.reduce(wanted)
+    intervals, trials = first.copy(), np.zeros(len(first), np.int64)
     last = Estimates(first.copy(), np.zeros(wanted.shape), np.zeros(wanted.shape))
+    noise = signals = np.zeros(len(first))
     for trial in (1, 2, 3):
         for kept, new in zip(last, probe.differentiate(wanted & pending, intervals, CENTRAL), strict=True):
             np.copyto(kept, new, where=pending)
         trials[pending] = trial
         with np.errstate(all="ignore"):
-            curvatures = column_sums(np.abs(last.curvatures))
-            cancellation = 4.0 * errors / (last.intervals * last.intervals * curvatures)
-            best = 2.0 * np.sqrt(errors / curvatures)
-        noisy = cancellation > _MOST_CANCELLATION
-        longer = pending & noisy & (intervals >= first) & (trial <= longer_trials)
+            before, signals = signals, last.intervals**2 * column_sums(np.abs(last.curvatures)) / sizes
+            cancellation = 4.0 * precision / signals
+            best = last.intervals * np.sqrt(cancellation)
+        # Over a tenth of the interval, the second difference of a smooth function is a hundredth.
+        erratic = pending & (intervals < first) & ((signals > 0.1 * before) | (cancellation > 10.0))
+        noise = np.where(erratic & (before < _MOST_NOISE), np.maximum(noise, before), noise)
+        flat = cancellation > _MOST_CANCELLATION
+        longer = pending & flat & (intervals >= first) & (trial <= longer_trials)
         shorter = pending & ~(cancellation >= _LEAST_CANCELLATION) & (intervals <= first) & (trial < 3)
         if not (pending := longer | shorter).any():
             break
         intervals[longer] *= 10.0
         intervals[shorter] /= 10.0
-    forward = np.where(noisy | ~(best > 0.0), np.minimum(first, intervals), best)
-    return Choice(forward, trials, noisy & (intervals >= first), last)
+    forward = np.where(flat | ~(best > 0.0), np.minimum(first, intervals), best)
+    return Choice(forward, trials, flat & (intervals >= first), last, noise)

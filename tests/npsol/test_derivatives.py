@@ -112,6 +112,13 @@ def test_constants_may_be_loaded_once_at_level_3(at_first_call):
     )
 
 
+@pytest.mark.parametrize("spoil", [np.float32, lambda f: round(f, 7), lambda f: f + 1e-8 * np.sin(1e12 * f)])
+def test_noise_that_was_not_declared_does_not_ruin_the_differences(spoil):
+    smooth = distance_from(np.array([3.0, -1.0, 0.5]))
+    problem = Problem(lambda x: (float(spoil(1 + smooth(x)[0])), 0 * x), [0.3, 0.7, -1.1])
+    assert np.allclose(solve(problem, "Derivative Level = 0", given=NONE).x, [3, -1, 0.5], atol=2e-3)
+
+
 def test_differences_stay_within_the_bounds():
     problem = Problem(
         distance_from(np.array([-1, 2, 0.5, 7])), [0, 1, 0.5, 3], [0, 0, 0.5, 3], [1, 1, 0.500001, 4]
