@@ -170,8 +170,8 @@ def dual_ratio_test(
 
 @kernel
 def move_duals(
-    model: Model, basis: Basis, reduced_cost: Vector, elements: Direction, count: int, place: int, step: float,
-    slack: float, residual: SparseVector,
+    model: Model, basis: Basis, reduced_cost: Vector, elements: Direction, count: int, place: int,
+    step: float, slack: float, residual: SparseVector,
 ) -> None:  # fmt: skip
     """Take the dual step. A variable whose reduced cost turns wrong changes its bound, or else its cost.
 
