@@ -20,6 +20,8 @@ _PARSERS: dict[type, Callable[[str], Any]] = {
 _NOT_BLANK = re.compile(r"[^ \t]")
 _REPEAT = re.compile(r"([0-9]+)\*")
 _BARE_VALUE = re.compile(r"[^ \t,/]*")
+_STATEMENT_WIDTH = 72
+_NUMBERED_CARD = re.compile(r".{71} \d{8}")
 _DECIMAL_COMMA = re.compile(r"(?<!,)[+-]?[0-9]+,[0-9]+(?:[EeDd][+-]?[0-9]+)?(?=[ \t;/]|$)")
 
 
@@ -92,6 +94,8 @@ class _Scanner:
         return parse_integer(found[1])
 
     def _bare_value(self, kind: type) -> str | None:
+        if self.strict and self.column >= _STATEMENT_WIDTH and _NUMBERED_CARD.fullmatch(self.record):
+            raise self.source.error("columns 73 to 80 seem to hold a sequence number, not data: remove it")
         if self.strict and kind is float:
             if suspect := _DECIMAL_COMMA.match(self.record, self.column):
                 raise self.source.error(

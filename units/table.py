@@ -142,7 +142,8 @@ def scope(*, provider: Provider | None = None, strict: bool = False) -> Iterator
     """Give this thread or task a fresh unit table, and close its files afterwards.
 
     `provider` supplies the units in place of Python's files and streams. With `strict`,
-    list-directed READ refuses a real such as `1,5`, which Fortran takes for two values.
+    list-directed READ refuses a real such as `1,5`, which Fortran takes for two values, and a card's
+    sequence number.
     """
     table = Table(provider, strict)
     token = _current.set(table)

@@ -48,13 +48,18 @@ def test_options_may_follow_the_data_or_have_their_own_file(run):
         (["e04ndf", "absent"], "", "absent"),
         (["e04ndf", "--dialect", "mark5"], "", "unknown dialect 'mark5'"),
         (["e04ncf", "--options", "deck"], "", "reads no options file"),
+        (
+            ["e04ndf", "deck"],
+            "".join(f"{line:72}00000010\n" for line in DECK.splitlines()),
+            "line 4: columns 73",
+        ),
         (["e04ndf", "deck"], DECK[:300], "deck, line 7"),
         (["e04ndf", "deck"], DECK.replace("-4.0", "-4.O"), "deck, line 3"),
         (["e04ndf", "deck"], DECK.replace("-4.0", "NaN"), "CVEC(1) = nan"),
         (["e04ndf", "deck"], DECK.replace("Iteration", "Itteration"), "deck, line 22: 'Itteration Limit'"),
         (["e04ndf", "deck"], DECK.removesuffix("End\n"), "deck, line 22: the file ends before"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_bad_input_exits_2_and_says_why(run, arguments, deck, message):
     status, _, err = run(*arguments, deck=deck)
