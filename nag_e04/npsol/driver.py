@@ -150,9 +150,12 @@ class _Iterations:
         return far or self.status.objective < _UNBOUNDED_OBJECTIVE
 
     def _restart(self) -> None:
-        """Forget the Hessian, the multipliers and the penalties."""
-        run, sqp = self.run, self.run.sqp
+        """Forget multipliers, penalties and H; but keep its size if heavy weights explain it."""
+        run, sqp, r = self.run, self.run.sqp, self.run.estimate.r
+        size = sorted(map(abs, r.diagonal().tolist()))[run.n // 2]
         run.reset_hessian()
+        if run.subproblems.weight > 0.0 and not self.tests.feasible and not len(sqp.iterate.f):
+            r *= size
         run.subproblems.refactorized = True
         sqp.merit.multipliers[:] = sqp.merit.penalties[:] = 0.0
         sqp.history.margin = 1.0

@@ -119,13 +119,15 @@ class Subproblems:
     def is_hopeless(self) -> bool:
         """Whether x minimizes the violations, as far as the elastic subproblem just solved can tell.
 
-        While its step would remove little of them, their weight rises, until F counts for nothing.
+        While its step would remove little of them, their weight rises, until F counts for nothing. It
+        waits while short steps show that H has not caught up with the last rise.
         """
         status = self.sqp.status
         gain = status.infeasibility - status.remaining
         if gain >= 0.1 * status.infeasibility:
             return False
         if self.weight < _GREATEST_WEIGHT * self._gradient_size():
-            self.weight *= 10.0
+            if not 0.0 < status.step < 0.5 or gain <= 1e-4 * status.infeasibility:
+                self.weight *= 10.0
             return False
         return gain <= 1e-6 * status.infeasibility

@@ -83,6 +83,10 @@ AWKWARD = {
         -2e9,
     ),
     "far from the solution": (Problem(distance_from(np.full(2, 1e7)), [0, 0]), 0),
+    "far from the feasible region": (
+        Problem(lambda x: (x[0], [1]), [0], [-INF, 1e9], c=lambda x: (x, [[1]])),
+        1e9,
+    ),
     "valley in a disc": (Problem(rosenbrock, [-1.2, 1], None, [INF, INF, 1], c=circle), 0.0456748087),
     "valley as a fit": (Problem(rosenbrock_residuals, [-12, 10], fit=True), 0),
     "fewer residuals than variables": (Problem(lambda x: ([x @ x - 1], [2 * x]), [3, 4, 5], fit=True), 0),
@@ -105,6 +109,20 @@ def test_awkward_problems(name, level):
     run = solve(problem, *options, given={"f": level > 0, "c": level > 0})
     assert_optimal(problem, run)
     assert run.objf == pytest.approx(best, rel=1e-4, abs=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_disjoint_spheres_are_found_infeasible_within_the_default_limit(seed):
+    rng = np.random.default_rng(seed)
+    n = 1 + seed % 7
+    *centres, target, start = 3 * rng.normal(size=(4, n))
+    square = np.sum((centres[0] - centres[1]) ** 2) * rng.uniform(0.01, 0.24)
+
+    def spheres(x):
+        return ((x - centres) ** 2).sum(axis=1), 2 * (x - centres)
+
+    lower = [-INF] * n + [square if seed % 2 else -INF] * 2
+    assert solve(Problem(distance_from(target), start, lower, [INF] * n + [square] * 2, c=spheres)).ifail == 3
 
 
 def test_a_large_residual_fit_agrees_with_minpack():
