@@ -5,8 +5,8 @@ import math
 from nag_e04.jit import IntVector, Matrix, Vector, entry, kernel
 from nag_e04.linalg.products import add_combination
 from nag_e04.linalg.vectors import copy, dot, fill
-from nag_e04.lssol.state import State
-from nag_e04.npsol.state import Iterate, Sqp, Status, Trial
+from nag_e04.lssol.state import Problem, State
+from nag_e04.npsol.state import CHANGED, Iterate, Sqp, Status, Trial
 
 _LARGEST = 1e150
 """Values and derivatives beyond this count as infinite, since their squares would be."""
@@ -68,25 +68,32 @@ def adopt_trial(sqp: Sqp) -> bool:
     sqp.status.trial_objective = trial_objective(sqp.trial)
     if math.isnan(sqp.status.trial_objective) or not trial_gradient(sqp.trial):
         return False
-    move_to_trial(sqp.trial, sqp.qp.problem.c, sqp.limits.precision, sqp.iterate, sqp.status)
+    move_to_trial(sqp.trial, sqp.qp.problem, sqp.limits.precision, sqp.iterate, sqp.status)
     return True
 
 
 @kernel
-def move_to_trial(trial: Trial, rows: Matrix, precision: float, iterate: Iterate, status: Status) -> None:
-    """Copy the trial point, with its functions and derivatives, to the iterate; N goes into `rows`."""
+def move_to_trial(trial: Trial, problem: Problem, precision: float, iterate: Iterate, status: Status) -> None:
+    """Copy the trial point, with its functions and derivatives, to the iterate; N goes into the QP."""
     n, first = len(trial.x), len(iterate.values) - len(trial.c)
     copy(iterate.values[:n], trial.x)
-    multiply(rows, trial.x, iterate.values[n:first])
+    multiply(problem.c, trial.x, iterate.values[n:first])
     copy(iterate.values[first:], trial.c)
     copy(iterate.gradient, trial.gradient)
     copy(iterate.f, trial.f)
     for j in range(n):
-        copy(rows[first - n : first - n + len(trial.c), j], trial.c_jacobian[:, j])
+        _copy_column(problem.c[first - n :, j], trial.c_jacobian[:, j], problem.norms[first - n :])
         copy(iterate.jacobian[:, j], trial.jacobian[:, j])
     status.objective = status.trial_objective
     size = 1.0 + abs(status.objective)
     status.noise = precision * (_size_of_squares(trial, size) if len(iterate.f) > 0 else size)
+
+
+@kernel
+def _copy_column(old: Vector, new: Vector, norms: Vector) -> None:
+    for i in range(len(norms)):
+        norms[i] = norms[i] if old[i] == new[i] else CHANGED
+        old[i] = new[i]
 
 
 @kernel

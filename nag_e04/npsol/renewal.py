@@ -1,4 +1,4 @@
-"""Setting up the next subproblem from the last: new bounds, and new factors for the nonlinear rows."""
+"""Setting up the next subproblem from the last: new bounds, and new factors for the changed rows."""
 
 from enum import IntEnum
 
@@ -6,11 +6,11 @@ from nag_e04.jit import Vector, entry, kernel
 from nag_e04.linalg.vectors import fill, norm
 from nag_e04.lssol.evaluate import compute_residual, move_onto_working_set
 from nag_e04.lssol.phases import begin_phase
-from nag_e04.lssol.state import NONE, Factors, Point, Problem, Solver, State, WorkingSet
+from nag_e04.lssol.state import NONE, Factors, Problem, Solver, State, WorkingSet
 from nag_e04.lssol.working_set import add_row
 from nag_e04.machine import EPS
 from nag_e04.npsol.hessian import is_ill_conditioned
-from nag_e04.npsol.state import Iterate
+from nag_e04.npsol.state import CHANGED, Iterate
 
 _INDEPENDENT = EPS**0.7
 """A row stays in the working set only if this share of its length lies outside the span of the others."""
@@ -28,10 +28,10 @@ class Renewal(IntEnum):
 
 
 @entry
-def renew_subproblem(iterate: Iterate, solver: Solver, nclin: int, factorized: bool) -> int:
+def renew_subproblem(iterate: Iterate, solver: Solver, factorized: bool) -> int:
     """Shift the bounds by the values at x, and start from p = 0. Returns a Renewal.
 
-    If the last working set is still `factorized`, its bounds and linear rows keep their part of Q and T.
+    If the last working set is still `factorized`, its bounds and unchanged rows keep their part of Q and T.
     """
     problem, working, factors, point, _, progress = solver
     for j in range(len(iterate.values)):
@@ -42,8 +42,7 @@ def renew_subproblem(iterate: Iterate, solver: Solver, nclin: int, factorized: b
         return Renewal.ILL_CONDITIONED
     if not factorized:
         return Renewal.POSED
-    _measure_rows(problem, nclin, point.scratch)
-    _replace_nonlinear_rows(problem, working, factors, point, nclin)
+    _replace_changed_rows(problem, working, factors, point.scratch)
     if not move_onto_working_set(problem, working, factors, point):
         fill(point.values, 0.0)
         return Renewal.POSED
@@ -58,29 +57,24 @@ def renew_subproblem(iterate: Iterate, solver: Solver, nclin: int, factorized: b
 
 
 @kernel
-def _measure_rows(problem: Problem, first: int, row: Vector) -> None:
-    for i in range(first, len(problem.norms)):
-        for j in range(len(row)):
-            row[j] = problem.c[i, j]
-        problem.norms[i] = norm(row)
-
-
-@kernel
-def _replace_nonlinear_rows(
-    problem: Problem, working: WorkingSet, factors: Factors, point: Point, nclin: int
-) -> None:
-    """Cut T off above its first nonlinear row, and add the rest again, the linear rows first."""
-    n, sizes, rows = len(working.order), working.sizes, working.rows
+def _replace_changed_rows(problem: Problem, working: WorkingSet, factors: Factors, row: Vector) -> None:
+    """Cut T off above its first row that has changed, and add the rest again, the unchanged rows first."""
+    n, sizes, rows, norms = len(working.order), working.sizes, working.rows, problem.norms
     count, kept = sizes.active, 0
-    while kept < count and rows[kept] < nclin:
+    while kept < count and norms[rows[kept]] != CHANGED:
         kept += 1
-    linear = kept
+    steady = kept
     for k in range(kept, count):
-        if rows[k] < nclin:
-            rows[linear], rows[k] = rows[k], rows[linear]
-            linear += 1
+        if norms[rows[k]] != CHANGED:
+            rows[steady], rows[k] = rows[k], rows[steady]
+            steady += 1
+    for i in range(len(norms)):
+        if norms[i] == CHANGED:
+            for j in range(n):
+                row[j] = problem.c[i, j]
+            norms[i] = norm(row)
     sizes.active = kept
     for k in range(kept, count):
         i = rows[k]
-        if not add_row(problem, working, factors, i, _INDEPENDENT * problem.norms[i], point.scratch):
+        if not add_row(problem, working, factors, i, _INDEPENDENT * norms[i], row):
             working.states[n + i] = State.FREE

@@ -7,6 +7,9 @@ from nag_e04.lssol.state import Factors, Point, Problem, WorkingSet
 from nag_e04.npsol.line_search import Search
 from nag_e04.npsol.merit import Merit, PenaltyHistory
 
+CHANGED = -1.0
+"""Stands for the length of a row of N that has changed since the last subproblem."""
+
 
 class Iterate(NamedTuple):
     """The last accepted point. Its constraint Jacobian N lies under A in the subproblem's matrix."""

@@ -172,5 +172,5 @@ def accept_step(sqp: Sqp) -> bool:
     guard.fresh = False
     add_multiple(merit.multipliers, search.step, merit.multiplier_step)
     update_hessian(trial, qp, merit, updates, search.step, growing, limits.classical)
-    move_to_trial(trial, qp.problem.c, limits.precision, iterate, status)
+    move_to_trial(trial, qp.problem, limits.precision, iterate, status)
     return True

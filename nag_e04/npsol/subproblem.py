@@ -35,7 +35,7 @@ class Subproblems:
         self.weight = 0.0
         """That of the next elastic subproblem; zero until one is needed."""
         self.factorized = False
-        """Whether Q and T belong to the states, and but for its nonlinear rows to the next subproblem."""
+        """Whether Q and T belong to the states, and but for its changed rows to the next subproblem."""
         self.refactorized = False
         """Set when R has been refactorized: the flag R."""
         self._observer = watch.observer if watch.minor else None
@@ -47,7 +47,7 @@ class Subproblems:
         self._solver = Solver(*sqp.qp, controls, Progress())
         self._progress_bytes = memoryview(self._solver.progress).cast("B")
         self._zeros = bytes(len(self._progress_bytes))
-        self._nclin, self._work = count - n - len(sqp.trial.c), 3 * n * count
+        self._work = 3 * n * count
         self._batch = 1 if self._observer else 1 + _WORK_BETWEEN_RETURNS // self._work
 
     def select_entries(self, iterations: int) -> None:
@@ -96,7 +96,7 @@ class Subproblems:
     def _pose(self, factorized: bool) -> bool:
         """Set up the QP. Returns whether it is ready to iterate."""
         self._progress_bytes[:] = self._zeros
-        renewal = self._renew(self.sqp.iterate, self._solver, self._nclin, factorized)
+        renewal = self._renew(self.sqp.iterate, self._solver, factorized)
         if renewal != _READY and renewal == Renewal.ILL_CONDITIONED:
             working, factors, work = self._solver.working, self._solver.factors, len(self.sqp.trial.x) ** 3
             select(untransform_factor, work)(working, factors)

@@ -1,6 +1,6 @@
 """`minimize` beside SciPy's SLSQP, with the same Python callbacks.
 
-Each solver keeps its default tolerance, of which ours is much the tighter.
+Unless one is named, each solver keeps its default tolerance, of which ours is much the tighter.
 """
 
 from collections.abc import Callable, Iterator
@@ -119,7 +119,7 @@ def _case(name: str, call: Call) -> Case:
 
 
 def run(quick: bool) -> Iterator[Comparison]:
-    """With and without derivatives."""
+    """At the default tolerances, at the same one, and without derivatives."""
     calls = {
         (make.__name__.strip("_"), n): make(n, np.random.default_rng(n))
         for make in PROBLEMS
@@ -127,5 +127,7 @@ def run(quick: bool) -> Iterator[Comparison]:
     }
     cases = [_case(f"{name} {n}", call) for (name, n), call in calls.items()]
     yield Comparison("minimize, n = 10 to 120", "SLSQP", 1.0, cases)
+    cases = [_case(f"{name} {n}", call | {"tol": 1e-9}) for (name, n), call in calls.items()]
+    yield Comparison("minimize, n = 10 to 120, both with tol = 1e-9", "SLSQP", 1.0, cases)
     cases = [_case(f"{name} {n}", _without_derivatives(call)) for (name, n), call in calls.items() if n <= 60]
     yield Comparison("minimize without derivatives, n = 10 to 60", "SLSQP", 1.0, cases)
