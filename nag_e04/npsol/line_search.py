@@ -27,6 +27,9 @@ class Verdict(IntEnum):
     ACCEPT = 1
     GIVE_UP = 2
     DAMP = 3
+    """It is abandoned for a subproblem with a larger Hessian."""
+    TAKEN = 4
+    """It has been accepted, and x has moved."""
 
 
 class Search(Record):

@@ -13,11 +13,13 @@ from nag_e04.npsol.events import Watch
 from nag_e04.npsol.line_search import Verdict
 from nag_e04.npsol.points import adopt_trial
 from nag_e04.npsol.problem import RESET_FREQUENCY, Estimate, Parameters, Problem
-from nag_e04.npsol.step import accept_step, judge_trial, plan_step
+from nag_e04.npsol.step import plan_step, try_step
 from nag_e04.npsol.subproblem import Subproblems
 from nag_e04.npsol.workspace import Storage, assemble
 
-_TRY_AGAIN, _ACCEPT, _DAMP = int(Verdict.TRY_AGAIN), int(Verdict.ACCEPT), int(Verdict.DAMP)
+_TRY_AGAIN, _ACCEPT, _DAMP, _TAKEN = map(
+    int, (Verdict.TRY_AGAIN, Verdict.ACCEPT, Verdict.DAMP, Verdict.TAKEN)
+)
 _ITERATIONS_A_CHOICE = 12
 _SPOILT_STEP = 0.1
 _MOST_TRIALS = 200
@@ -54,8 +56,7 @@ class Run:
     def _select_entries(self) -> None:
         """Choose between interpreted and compiled code for the next few iterations."""
         work = _ITERATIONS_A_CHOICE * self._work
-        self._plan_step, self._judge_trial = select(plan_step, work), select(judge_trial, work)
-        self._accept_step = select(accept_step, 8 * work)
+        self._plan_step, self._try_step = select(plan_step, work), select(try_step, 9 * work)
         self.subproblems.select_entries(_ITERATIONS_A_CHOICE)
 
     def adopt_trial(self) -> bool:
@@ -93,14 +94,13 @@ class Run:
                 if not self.plan():
                     break
             evaluator.evaluate()
-            verdict = self._judge_trial(sqp, True)
+            verdict = self._try_step(sqp, False)
             if verdict == _ACCEPT:
-                if evaluator.differences:
-                    evaluator.complete()
-                if self._accept_step(sqp):
-                    self.detail = ""
-                    return True
-                verdict = self._judge_trial(sqp, False)
+                evaluator.complete()
+                verdict = self._try_step(sqp, True)
+            if verdict == _TAKEN:
+                self.detail = ""
+                return True
             if sqp.status.met_non_finite:
                 self.detail = evaluator.culprit() or self.detail
             if verdict == _DAMP:

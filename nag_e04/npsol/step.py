@@ -110,6 +110,18 @@ def _choose_first_step(x: Vector, p: Vector, limits: Limits, status: Status, sea
 
 
 @entry
+def try_step(sqp: Sqp, completed: bool) -> int:
+    """Judge the trial point, and move there if it is accepted. Returns a Verdict.
+
+    If derivatives are missing, ACCEPT asks for them, and for another call once they are `completed`.
+    """
+    verdict = Verdict.ACCEPT if completed else judge_trial(sqp, True)
+    if verdict == Verdict.ACCEPT and (completed or sqp.search.with_slopes):
+        return Verdict.TAKEN if accept_step(sqp) else judge_trial(sqp, False)
+    return verdict
+
+
+@kernel
 def judge_trial(sqp: Sqp, usable: bool) -> int:
     """Judge the trial point by its merit, and place the next one. Returns a Verdict.
 
@@ -157,7 +169,7 @@ def _merit_at_trial(
     return value, slope + dot(trial.gradient, p) - status.uphill
 
 
-@entry
+@kernel
 def accept_step(sqp: Sqp) -> bool:
     """Update H and the multipliers, and move to the trial point; unless its derivatives are not finite."""
     iterate, trial, qp, merit, _, search, limits, status, tests, updates, guard = sqp

@@ -1,5 +1,6 @@
 """The layout of WORK and IWORK."""
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -69,14 +70,20 @@ def layout(sizes: Sizes) -> list[tuple[int, str]]:
     ]
 
 
-def _carve(sizes: Sizes, work: Vector) -> dict[str, Vector]:
-    views, first = {}, 0
+@functools.lru_cache(maxsize=64)
+def _places(sizes: Sizes) -> list[tuple[str, slice]]:
+    places, first = [], 0
     for length, names in layout(sizes):
         for name in names.split():
-            views[name] = work[first : first + length]
+            places.append((name, slice(first, first + length)))
             first += length
-    work[:first] = 0.0
-    return views
+    return places
+
+
+def _carve(sizes: Sizes, work: Vector) -> dict[str, Vector]:
+    places = _places(sizes)
+    work[: places[-1][1].stop] = 0.0
+    return {name: work[place] for name, place in places}
 
 
 def _matrix(part: Vector, columns: int) -> Matrix:
