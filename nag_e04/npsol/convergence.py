@@ -51,7 +51,9 @@ def test_convergence(
     if not limits.classical:  # a loose tolerance is an absolute one on F
         tolerance = max(tolerance / (1.0 + abs(status.objective)), min(tolerance, OPTIMALITY_TOLERANCE))
     root = math.sqrt(tolerance)
-    small_gradient = root * (1.0 + max(1.0 + abs(status.objective), status.norm_gf))
+    # However large F is, it excuses no gradient that would change it by a hundredth if x doubled.
+    size = abs(status.objective) * min(1.0, 0.01 / (root * (1.0 + status.norm_x)))
+    small_gradient = root * (1.0 + max(1.0 + size, status.norm_gf))
     unexplained = _lagrangian_gradient(qp.factors.gradient, qp.factors.linear)
     tests.stationary = status.norm_gz <= small_gradient and unexplained <= 10.0 * small_gradient
     gain = _gain_from_linear_residuals(iterate, qp, status.norm_x, limits.linear_tolerance, len(residuals))
@@ -61,7 +63,7 @@ def test_convergence(
     # A small sum of squares keeps its relative accuracy, down to its rounding error.
     floor = tolerance if len(iterate.f) > 0 else 1.0
     negligible = tolerance * (floor + abs(status.objective)) + status.noise
-    tests.settled = short and max(status.curvature, gain) <= negligible
+    tests.settled = short and max(status.curvature, gain, status.windfall) <= negligible
     tests.credible = abs(status.slope) <= 100.0 * negligible
     near = status.violation <= max(root, limits.nonlinear_tolerance)
     tests.nearly_optimal = near and (status.norm_gz <= 10.0 * small_gradient or tests.settled)

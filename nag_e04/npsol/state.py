@@ -81,6 +81,8 @@ class Status(Record):
     """That which led to x."""
     distance: float
     """How far that step moved x."""
+    windfall: float
+    """By how much the merit fell in that step, if that was far more than its slope had promised; else 0."""
     limited: bool
     """Whether that was beyond the step limit."""
     slope: float

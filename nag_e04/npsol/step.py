@@ -178,7 +178,9 @@ def accept_step(sqp: Sqp) -> bool:
     growing = search.step * status.norm_p > status.distance
     status.step, status.distance = search.step, search.step * status.norm_p
     status.limited = status.distance > limits.step_limit * (1.0 + status.norm_x) * (1.0 + 1e-10)
-    tests.stalls = tests.stalls + 1 if search.best_merit >= search.merit0 - search.noise else 0
+    decrease = search.merit0 - search.best_merit
+    status.windfall = decrease if decrease > 100.0 * (search.noise - search.step * search.slope0) else 0.0
+    tests.stalls = tests.stalls + 1 if decrease <= search.noise else 0
     if guard.applies:
         review_damping(guard, status, search)
     guard.fresh = False

@@ -175,6 +175,25 @@ def test_a_wall_of_nan_is_no_success():
     assert run.ifail == 6 and "NaN" in run.text and run.x[0] == pytest.approx(0.3)
 
 
+@pytest.mark.parametrize("level", [0, 3])
+@pytest.mark.parametrize(
+    "problem",
+    [
+        Problem(lambda x: (np.log(x[0]), 1 / x), [1], [0]),
+        Problem(
+            lambda x: (-x[0], [-1, 0]),
+            [1, 2],
+            [-INF, -INF, 0],
+            c=lambda x: ([x[0] - x[1] ** 2], [[1, -2 * x[1]]]),
+        ),
+        Problem(lambda x: (-np.sqrt(x[0]), -0.5 / np.sqrt(x)), [1], [1]),
+    ],
+)
+def test_an_objective_without_a_lower_bound_is_no_success(problem, level):
+    options = f"Derivative Level = {level}", "Iters = 500"
+    assert solve(problem, *options, given={"f": level > 0, "c": level > 0}).ifail in (4, 6)
+
+
 class Boom(Exception):
     pass
 
