@@ -5,7 +5,7 @@ import math
 from nag_e04.jit import IntVector, Matrix, Vector, allow_interrupt, kernel
 from nag_e04.linalg.rank import Negligible
 from nag_e04.linalg.rotations import Sweep
-from nag_e04.linalg.vectors import add_multiple, dot, fill, largest, norm, swap
+from nag_e04.linalg.vectors import DUST, add_multiple, dot, fill, largest, norm, swap
 
 
 @kernel
@@ -13,7 +13,8 @@ def reflect(a: Matrix, k: int, rows: int, b: Vector) -> None:
     """Clear column k of a[:rows] below its diagonal, and transform the later columns and b, unless empty."""
     allow_interrupt((rows - k) * (a.shape[1] - k))
     v = a[k:rows, k]
-    if norm(v[1:]) == 0.0:
+    if norm(v[1:]) <= DUST:
+        fill(v[1:], 0.0)
         return
     length = math.copysign(norm(v), v[0])
     for i in range(len(v)):

@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple
 
 from nag_e04.jit import Matrix, Vector, inlined, kernel
-from nag_e04.linalg.vectors import LARGEST_SQUARE, SMALLEST_SQUARE
+from nag_e04.linalg.vectors import DUST, LARGEST_SQUARE, SMALLEST_SQUARE
 
 
 class Sweep(NamedTuple):
@@ -21,8 +21,11 @@ class Sweep(NamedTuple):
 
 @inlined
 def rotation(x: float, y: float) -> tuple[float, float, float]:
-    """(c, s, r) such that the rotation takes (x, y) to (0, r)."""
-    if x == 0.0:
+    """(c, s, r) such that the rotation takes (x, y) to (0, r). If s is 0 then c is 1.
+
+    Rounding error that has decayed to dust is dropped: a rotation made from it would not be orthogonal.
+    """
+    if abs(x) <= 1e-100 * abs(y) + DUST:
         return 1.0, 0.0, y
     squares = x * x + y * y
     if SMALLEST_SQUARE < squares < LARGEST_SQUARE:

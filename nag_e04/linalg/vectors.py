@@ -6,6 +6,8 @@ from nag_e04.jit import Vector, inlined, kernel
 
 SMALLEST_SQUARE, LARGEST_SQUARE = 1e-280, 1e280
 """A sum of squares between these has suffered neither underflow nor overflow."""
+DUST = 1e-290
+"""Smaller numbers are too near underflow to have all their digits."""
 
 
 @kernel
