@@ -91,7 +91,7 @@ FORMS = {
 @pytest.mark.filterwarnings("ignore::scipy.optimize.OptimizeWarning")
 @pytest.mark.parametrize("form", FORMS)
 def test_same_answer_as_slsqp(form):
-    call = {"fun": cost, "x0": X0, "options": {"ftol": 1e-12}} | FORMS[form]
+    call = {"fun": cost, "x0": X0, "options": {"ftol": 1e-10}} | FORMS[form]
     theirs = scipy.optimize.minimize(method="SLSQP", **call)
     assert theirs.success
     for ours in scipy.optimize.minimize(method=nag_e04.minimize, **call), nag_e04.minimize(**call):
