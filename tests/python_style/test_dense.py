@@ -97,6 +97,12 @@ def test_a_sequence_of_warm_starts_notices_what_has_changed():
     assert solve_qp(**data, warm_start=pickle.loads(pickle.dumps(result))).nit == 0
     assert solve_qp(**data, warm_start=result, **CLASSICAL).nit <= 1
     assert_optimal(data, solve_qp(**data, warm_start=solve_qp(**program(3))))
+    for seed in range(3, 20):
+        other = program(seed) | {"P": data["P"]}
+        assert_optimal(other, solve_qp(**other, warm_start=result))
+    data["G"][np.argmin(result.states[12:32])] = np.nan  # a row that plays no part
+    with pytest.raises(ValueError, match=r"G\[.*\] is nan"):
+        solve_qp(**data, warm_start=result)
 
 
 def test_inputs_may_be_lists_or_any_float_and_are_untouched(capsys):
