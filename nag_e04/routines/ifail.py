@@ -7,9 +7,7 @@ from nag_e04.routines import faults
 from units import failure
 from units.failure import HardFailure
 
-__all__ = ["HARD", "QUIET", "HardFailure", "InvalidInput", "fail", "refuse"]
-
-HARD, QUIET = 0, 1
+__all__ = ["HardFailure", "InvalidInput", "fail", "refuse"]
 
 
 class InvalidInput(Exception):

@@ -94,5 +94,17 @@ def test_a_site_can_have_its_own_dialect(tmp_path, monkeypatch, capsys):
         nag_e04.get_dialect(str(tmp_path / "bad.toml"))
 
 
+def test_a_block_outranks_the_process_and_that_the_environment(monkeypatch):
+    monkeypatch.setenv("NAG_E04_DIALECT", "mark18")
+    nag_e04.set_dialect("mark19")
+    try:
+        with nag_e04.use_dialect("mark26"):
+            assert nag_e04.get_dialect().name == "mark26"
+        assert nag_e04.get_dialect().name == "mark19"
+    finally:
+        nag_e04.set_dialect(None)
+    assert nag_e04.get_dialect().name == "mark18"
+
+
 def test_x02ajf():
     assert nag_e04.x02ajf() == np.finfo(float).eps / 2
