@@ -28,7 +28,8 @@ _STAGED_CRASH, _SOLVERS_STAGED_CRASH = 2, 3
 
 def resolve(settings: Settings, shape: Shape, print_level: int) -> Values:
     """The options in force. The default `print_level` differs between the F and the A routine."""
-    # Builds up to Mark 20 round the machine precision up a trace, which shows in this default.
+    # Some old builds round the machine precision up a trace. Its size here is fitted to the one Mark 20
+    # listing, which prints this default as 2.05E-11; the earlier Marks are assumed to do likewise.
     precision = EPS * (1 + 2.0**-10) if get_dialect().mark <= 20 else EPS
     defaults = {
         "crash_option": _STAGED_CRASH,
