@@ -16,10 +16,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
+from nag_e04.comparer.result import Cause, Comparison, Verdict
+from nag_e04.comparer.verdict import compare_texts, lines_covered
 from nag_e04.examples import NAMES
 from nag_e04.examples.harness import example_listing
-from nag_e04.listing.compare.result import Cause, Comparison, Verdict
-from nag_e04.listing.compare.verdict import compare_texts, lines_covered
 from nag_e04.listing.dialects import Dialect, get_dialect
 from units import UnitError
 from units.text import read_text

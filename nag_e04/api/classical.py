@@ -9,7 +9,7 @@ from nag_e04 import observers
 from nag_e04.api.covariance import Fit
 from nag_e04.api.dense_arguments import Constraints, as_vector, check_values, require_finite
 from nag_e04.api.result import Result, Status, check_warm_start, make_result
-from nag_e04.dual.prepare import ASYMMETRY
+from nag_e04.guarded.dual.prepare import ASYMMETRY
 from nag_e04.jit import Matrix, Vector
 from nag_e04.listing.lssol import Listing
 from nag_e04.lssol import driver

@@ -14,8 +14,8 @@ from nag_e04.api.classical import Request
 from nag_e04.api.covariance import Fit
 from nag_e04.api.dense_arguments import Constraints, Given, as_array, as_constraints, as_matrix, as_vector
 from nag_e04.api.result import Result, Status, check_warm_start, make_result
-from nag_e04.dual import driver as dual
-from nag_e04.dual.state import Arrays, Basis, Factorization
+from nag_e04.guarded.dual import driver as dual
+from nag_e04.guarded.dual.state import Arrays, Basis, Factorization
 from nag_e04.jit import IntVector, Matrix, Vector
 from nag_e04.machine import ROOT_EPS
 

@@ -37,6 +37,7 @@ class Status(StrEnum):
     INFEASIBLE = "infeasible", 4, "No point satisfies the constraints."
     UNBOUNDED = "unbounded", 10, "The objective is unbounded."
     ITERATION_LIMIT = "iteration_limit", 9, "The iteration limit was reached."
+    TIME_LIMIT = "time_limit", 9, "The time limit was reached."
     INDEFINITE = "indefinite", 5, "The problem is not convex."
     INACCURATE = "inaccurate", 8, "The point is nearly optimal, but the accuracy asked for was not reached."
     STALLED = "stalled", 8, "The point is not optimal, but the solver cannot improve it."
@@ -89,6 +90,9 @@ class Result(dict[str, Any]):
     """In the same order: 0 inactive, 1 or 2 held at the lower or upper bound, 3 an equality, 4 held
     at a value that is no bound, -2 or -1 violating the lower or upper bound."""
     row_values: Vector
+    certificate: Vector | None
+    """The proof of "infeasible": weights y, ordered and signed as `multipliers`, under which the
+    constraints' gradients cancel while their bounds add up to more than zero. Of "unbounded": a ray."""
     trace: "Trace | None"
     """The iteration records, if ``trace=True`` asked for them."""
     covariance: Matrix
@@ -155,6 +159,7 @@ def make_result(
         multipliers=multipliers,
         states=states,
         row_values=row_values,
+        certificate=None,
         trace=None,
     )
 

@@ -13,7 +13,7 @@ from nag_e04.jit import IntVector, Matrix, Vector
 from nag_e04.lssol.state import State
 
 if TYPE_CHECKING:
-    from nag_e04.mps.problem import SparseMatrix
+    from nag_e04.sparse_problem import SparseMatrix
 
 _LARGE = 500
 _INFINITE = 1e20
@@ -40,7 +40,7 @@ class _Entries(NamedTuple):
         return matrix
 
     def compressed(self, width: int) -> "SparseMatrix":
-        from nag_e04.mps.problem import SparseMatrix
+        from nag_e04.sparse_problem import SparseMatrix
 
         order = np.lexsort((self.rows, self.columns))
         values, rows, columns = self.values[order], self.rows[order], self.columns[order]
@@ -82,7 +82,7 @@ def _solve(
 ) -> Result:
     """The sparse solver starts from a basis, so `x0` is of no use to it."""
     from nag_e04.api.sparse import solve
-    from nag_e04.mps.problem import SparseProblem
+    from nag_e04.sparse_problem import SparseProblem
 
     n = len(linear)
     bounds = lower[n:], upper[n:], lower[:n], upper[:n]

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from nag_e04.listing.compare import compare
+from nag_e04.comparer import compare
 
 
 def configure(parser: ArgumentParser) -> None:

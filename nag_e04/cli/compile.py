@@ -22,7 +22,7 @@ def run(arguments: argparse.Namespace) -> int:
     if unknown := set(arguments.families) - set(_FAMILIES):
         raise ValueError(f"there is no family {min(unknown)!r}; choose from {', '.join(_FAMILIES)}")
     for family in arguments.families or _FAMILIES:
-        package = import_module(f"nag_e04.{family}")
+        package = import_module(f"nag_e04.{family}".replace(".dual", ".guarded.dual"))
         for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
             import_module(module.name)
         start = time.perf_counter()

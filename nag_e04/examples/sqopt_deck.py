@@ -7,7 +7,7 @@ import numpy as np
 from nag_e04.examples import deck
 from nag_e04.examples.table import row_values
 from nag_e04.jit import IntVector, Matrix, Vector
-from nag_e04.mps.problem import MOST_VARIABLES
+from nag_e04.sparse_problem import MOST_VARIABLES
 
 BLEND_HESSIAN = 2.0 * np.array(
     [

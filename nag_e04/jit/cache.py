@@ -23,7 +23,7 @@ import numpy as np
 from nag_e04.jit.marks import KERNELS
 
 _CHECKSUM_BYTES = 32
-_VERSIONS_KEPT = 6
+_VERSIONS_KEPT = 16
 
 
 def folder() -> Path:

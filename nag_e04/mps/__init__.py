@@ -12,7 +12,7 @@ The parser works on whole columns of the file at once, with NumPy, and never loo
     parser    all of these in order; ``reader`` and ``routines.e04mzf`` shape its result
 """
 
-from nag_e04.mps.problem import SparseMatrix, SparseProblem
 from nag_e04.mps.reader import read_mps
+from nag_e04.sparse_problem import SparseMatrix, SparseProblem
 
 __all__ = ["SparseMatrix", "SparseProblem", "read_mps"]

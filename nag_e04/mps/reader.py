@@ -8,8 +8,8 @@ import numpy as np
 
 from nag_e04.mps.faults import MpsFault
 from nag_e04.mps.parser import Model, parse
-from nag_e04.mps.problem import MOST_VARIABLES, SparseMatrix, SparseProblem
 from nag_e04.mps.rules import Rules
+from nag_e04.sparse_problem import MOST_VARIABLES, SparseMatrix, SparseProblem
 from units.text import read_text
 
 _IS_FIXED = {"auto": None, "fixed": True, "free": False}

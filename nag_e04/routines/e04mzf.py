@@ -10,11 +10,11 @@ from nag_e04.listing.names import printable
 from nag_e04.listing.printer import Printer
 from nag_e04.mps.faults import Fault, MpsFault
 from nag_e04.mps.parser import Model, parse_strictly
-from nag_e04.mps.problem import INFINITE_BOUND
 from nag_e04.mps.rules import Rules
 from nag_e04.mps.tokens import MOST_LINES
 from nag_e04.routines import arguments
 from nag_e04.routines.ifail import InvalidInput, refuse
+from nag_e04.sparse_problem import INFINITE_BOUND
 
 _BAD_ARGUMENT = 17
 _CARD_WIDTH, _NAME_WIDTH, _HIGHEST_UNIT = 80, 8, 99

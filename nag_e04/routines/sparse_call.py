@@ -8,11 +8,11 @@ import numpy as np
 from nag_e04 import observers, sqopt
 from nag_e04.jit import IntVector, Vector
 from nag_e04.listing.sqopt import Subject, default_names, joined
-from nag_e04.mps.problem import MOST_VARIABLES, repeats
 from nag_e04.options.sqopt import Shape
 from nag_e04.routines import arguments
 from nag_e04.routines.arguments import Arrays, require
 from nag_e04.routines.ifail import InvalidInput
+from nag_e04.sparse_problem import MOST_VARIABLES, repeats
 
 _NAME_WIDTH = 8
 _FIRST_CALL, _ORDINARY_CALL = 1, 0

@@ -6,11 +6,11 @@ from dataclasses import replace
 from itertools import groupby, zip_longest
 from typing import NamedTuple
 
-from nag_e04.listing.compare.fields import Kind
-from nag_e04.listing.compare.matching import judge, pair_lines
-from nag_e04.listing.compare.noise import allow_for_convergence, set_allowances
-from nag_e04.listing.compare.result import Cause, Comparison, Difference, Verdict
-from nag_e04.listing.compare.structure import PATH_PARTS, Line, Part, has_lost_blanks, parse_listing
+from nag_e04.comparer.fields import Kind
+from nag_e04.comparer.matching import judge, pair_lines
+from nag_e04.comparer.noise import allow_for_convergence, set_allowances
+from nag_e04.comparer.result import Cause, Comparison, Difference, Verdict
+from nag_e04.comparer.structure import PATH_PARTS, Line, Part, has_lost_blanks, parse_listing
 
 MAX_CHARACTERS = 10_000_000
 """The size of a listing that is not identical to its partner."""

@@ -6,10 +6,10 @@ from collections.abc import Hashable, Iterator
 from itertools import zip_longest
 from typing import TypeVar
 
-from nag_e04.listing.compare import noise
-from nag_e04.listing.compare.fields import Field, Kind
-from nag_e04.listing.compare.result import Cause, Difference
-from nag_e04.listing.compare.structure import LEAST_WORKSPACE, Line
+from nag_e04.comparer import noise
+from nag_e04.comparer.fields import Field, Kind
+from nag_e04.comparer.result import Cause, Difference
+from nag_e04.comparer.structure import LEAST_WORKSPACE, Line
 
 Item = TypeVar("Item")
 _G_BLANKS = (4, 5)  # what G editing puts after a number in F form, for 2 or 3 exponent digits

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from nag_e04.dual.iteration import iterate
-from nag_e04.dual.prepare import factorize, inherit
-from nag_e04.dual.state import Arrays, Basis, Factorization, Model, Outcome, Tally
+from nag_e04.guarded.dual.iteration import iterate
+from nag_e04.guarded.dual.prepare import factorize, inherit
+from nag_e04.guarded.dual.state import Arrays, Basis, Factorization, Model, Outcome, Tally
 from nag_e04.jit import IntVector, Matrix, Vector, select
 
 NO_VECTOR = np.empty(0)

@@ -5,8 +5,8 @@ from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
-from nag_e04.listing.compare.result import Cause, Comparison, Difference, Verdict
-from nag_e04.listing.compare.verdict import compare_texts
+from nag_e04.comparer.result import Cause, Comparison, Difference, Verdict
+from nag_e04.comparer.verdict import compare_texts
 from units.text import FilePath, normalise, read_text
 
 __all__ = ["Comparison", "Verdict", "compare"]

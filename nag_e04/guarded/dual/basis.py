@@ -1,6 +1,6 @@
 """Keeping Y S equal to the normals of the working set."""
 
-from nag_e04.dual.state import Basis, Model, Point
+from nag_e04.guarded.dual.state import Basis, Model, Point
 from nag_e04.jit import Vector, allow_interrupt, kernel
 from nag_e04.linalg.products import add_combination, multiply_transposed
 from nag_e04.linalg.rotations import Sweep, sweep_columns_forward, sweep_forward

@@ -2,8 +2,8 @@
 
 import math
 
-from nag_e04.dual.basis import INDEPENDENT, append, split_normal
-from nag_e04.dual.state import Basis, Factorization, Model, Point
+from nag_e04.guarded.dual.basis import INDEPENDENT, append, split_normal
+from nag_e04.guarded.dual.state import Basis, Factorization, Model, Point
 from nag_e04.jit import Matrix, Vector, entry, kernel
 from nag_e04.linalg.cholesky import cholesky
 from nag_e04.linalg.householder import triangularise

@@ -12,8 +12,8 @@ import re
 from collections.abc import Iterable
 from itertools import groupby
 
-from nag_e04.listing.compare.fields import Field, Kind
-from nag_e04.listing.compare.structure import Line, Part
+from nag_e04.comparer.fields import Field, Kind
+from nag_e04.comparer.structure import Line, Part
 
 EPS = 2.0**-53
 ROUNDING = 32 * EPS

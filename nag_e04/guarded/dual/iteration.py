@@ -2,9 +2,9 @@
 
 import math
 
-from nag_e04.dual.basis import INDEPENDENT, append, remove, split_normal
-from nag_e04.dual.prepare import factorize_states, reconcile_states
-from nag_e04.dual.state import Arrays, Basis, Model, Outcome, Point, as_point
+from nag_e04.guarded.dual.basis import INDEPENDENT, append, remove, split_normal
+from nag_e04.guarded.dual.prepare import factorize_states, reconcile_states
+from nag_e04.guarded.dual.state import Arrays, Basis, Model, Outcome, Point, as_point
 from nag_e04.jit import Vector, entry, kernel
 from nag_e04.linalg.products import add_combination, multiply_transposed
 from nag_e04.linalg.triangular import multiply_upper, solve_upper, solve_upper_transposed

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from itertools import pairwise
 
-from nag_e04.listing.compare.fields import Field, Kind, split_fields
+from nag_e04.comparer.fields import Field, Kind, split_fields
 
 
 class Part(Enum):

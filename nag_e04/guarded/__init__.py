@@ -1,0 +1,1 @@
+"""Our own methods: scaled, safeguarded and checked. They call the classical steps, never the reverse."""
