@@ -14,6 +14,7 @@ from nag_e04.api.constraints import Limits, read_constraints
 from nag_e04.api.dense_arguments import require_finite
 from nag_e04.api.result import Result, Status, check_warm_start, make_result
 from nag_e04.api.sqp_options import Request, read_options
+from nag_e04.guarded import sqp
 from nag_e04.jit import Matrix, Vector
 from nag_e04.npsol import Exit
 
@@ -95,7 +96,7 @@ class SqpCall:
             watch = listing.watch(observer) or watch
         if request.callback is not None:
             watch = watch._replace(on_step=_on_step(request.callback))
-        outcome = npsol.solve(self.problem, self.estimate, options.parameters, watch)
+        outcome = sqp.solve(self.problem, self.estimate, options.parameters, watch)
         if listing:
             listing.conclude(self.problem, self.estimate, outcome)
         result = self._result(outcome)
