@@ -1,6 +1,6 @@
 """E04UCF beside SciPy's SLSQP on the 115 Hock-Schittkowski problems of S2MPJ (in the package optiprofiler).
 
-    python -m tools.hock_schittkowski [NAME ...] [--derivative-level 0] [--option STRING]...
+    python -m tools.hock_schittkowski [NAME ...] [--derivative-level 0] [--strategy guarded] [--option STRING]...
 
 Solved means feasible to 1e-6, and within 1e-4 (relative to at least 1) of the best known value: the least of
 those that the problem's file records and the two solvers find. E04UCF keeps its default options; SLSQP is
@@ -188,6 +188,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("names", metavar="NAME", nargs="*", help="such as HS71 (default: all)")
     parser.add_argument("--derivative-level", type=int, choices=(0, 3), default=3)
+    parser.add_argument("--strategy", choices=("auto", "classical", "guarded"))
     parser.add_argument("--option", action="append", default=[], help="for E04UCF")
     arguments, source = parser.parse_args(), _source_folder()
     sys.path += [str(source), str(source / "python_problems")]
@@ -197,9 +198,8 @@ def main() -> int:
     names = arguments.names or sorted(files, key=lambda name: int(name[2:]))
     warnings.simplefilter("ignore")
     print("       IFAIL  iter          E04UCF            SLSQP             best")
-    outcomes = [
-        _compare(Problem(files[name]), arguments.derivative_level == 3, arguments.option) for name in names
-    ]
+    options = [f"Strategy = {arguments.strategy}"] * bool(arguments.strategy) + arguments.option
+    outcomes = [_compare(Problem(files[name]), arguments.derivative_level == 3, options) for name in names]
     ours, theirs, wrong = map(sum, zip(*outcomes, strict=True))
     print(f"Solved of {len(names)}: E04UCF {ours}, SLSQP {theirs}. Wrongly called optimal: {wrong}")
     return 0 if not wrong and (ours > theirs or ours == len(names)) else 1

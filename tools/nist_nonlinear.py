@@ -1,6 +1,6 @@
 """E04UPF beside MINPACK on NIST's nonlinear regressions, from both starts.
 
-    python -m tools.nist_nonlinear FOLDER [--option STRING]...
+    python -m tools.nist_nonlinear FOLDER [--strategy guarded] [--option STRING]...
 
 FOLDER holds the .dat files of the NIST Statistical Reference Datasets. A run counts if it gets four digits
 of every certified parameter. Exit 0 if E04UPF does so at least as often as MINPACK.
@@ -130,16 +130,18 @@ def main() -> int:
     """Print a line for each run, then the totals."""
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("folder", type=Path)
+    parser.add_argument("--strategy", choices=("auto", "classical", "guarded"))
     parser.add_argument("--option", action="append", default=[], help="after Major Iteration Limit = 1000")
     arguments = parser.parse_args()
     problems = [read(path) for path in sorted(arguments.folder.glob("*.dat")) if path.stem in MODELS]
     if not problems:
         parser.error(f"{arguments.folder} holds none of NIST's nonlinear data sets")
+    options = [f"Strategy = {arguments.strategy}"] * bool(arguments.strategy) + arguments.option
     ours = theirs = 0
     print("data set   start  IFAIL   iter  digits  MINPACK")
     for problem in problems:
         for number, start in enumerate(problem.starts, 1):
-            b, iterations, ifail = fit(problem, start, ["Major Iteration Limit = 1000", *arguments.option])
+            b, iterations, ifail = fit(problem, start, ["Major Iteration Limit = 1000", *options])
             digits = problem.digits(b), problem.digits(minpack(problem, start))
             ours, theirs = ours + (digits[0] >= DIGITS), theirs + (digits[1] >= DIGITS)
             print(f"{problem.name:10} {number:5} {ifail:6} {iterations:6} {digits[0]:7.1f} {digits[1]:8.1f}")
