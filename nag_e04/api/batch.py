@@ -71,12 +71,13 @@ def _cores() -> int:
 
 
 class _Job:
-    """One call. It is no tuple, since Dask would take that apart; and numbered, since Dask merges equals."""
+    """One call. It is no tuple, since Dask would take that apart."""
 
     def __init__(
         self, number: int, function: Solver, problem: Any, common: dict[str, Any], remote: bool
     ) -> None:
         self.number, self.function, self.remote = number, function, remote
+        self.identity = os.urandom(16) if remote else None  # Dask answers an equal task from its memory
         self.arguments: tuple[Any, ...] = ()
         self.keywords = common
         if isinstance(problem, Mapping):
