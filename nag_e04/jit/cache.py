@@ -24,6 +24,7 @@ from nag_e04.jit.marks import KERNELS
 
 _CHECKSUM_BYTES = 32
 _VERSIONS_KEPT = 16
+_COMPILER = [f"nag_e04.jit.{name}" for name in ("marks", "signatures", "twins", "tuned", "linking")]
 
 
 def folder() -> Path:
@@ -77,9 +78,19 @@ def _ingredients(function: Callable[..., Any]) -> list[str]:
                 constants.add(f"{name}={value!r}")
             elif isinstance(value, np.ndarray):
                 constants.add(f"{name}={value.tobytes().hex()}")
-    files = [Path(str(sys.modules[name].__file__)) for name in sorted(modules)]
-    files += sorted(Path(__file__).parent.glob("*.py"))
-    return [file.read_text(encoding="utf-8") for file in files] + sorted(constants)
+    return [_source_digest(name) for name in (*sorted(modules), *_COMPILER)] + sorted(constants)
+
+
+@functools.cache
+def _source_digest(module: str) -> str:
+    """Read through its loader, since a module may lie in a zip file. With no source, nothing is reused."""
+    try:
+        loaded = sys.modules.get(module)
+        spec: Any = None if loaded else find_spec(module)
+        loader, path = (loaded.__loader__, loaded.__file__) if loaded else (spec.loader, spec.origin)
+        return hashlib.sha256(loader.get_data(path)).hexdigest()
+    except (AttributeError, OSError, TypeError):
+        return os.urandom(16).hex()
 
 
 @functools.cache
@@ -110,8 +121,22 @@ def _path(function: Callable[..., Any], processor: str) -> Path:
 
 def holds(function: Callable[..., Any]) -> bool:
     """Whether the entry seems to have been compiled before, for this processor or another."""
+    return _exists(f"kernels/{_key(function)}-*") or numba_holds(function)
+
+
+def numba_name(function: Callable[..., Any]) -> str:
+    """The entry's name in Numba's own cache, which serves where `tuned` cannot."""
+    return _key(function).replace(".", "_").replace("-", "_")
+
+
+def numba_holds(function: Callable[..., Any]) -> bool:
+    """Whether the entry is in that cache."""
+    return _exists(f"numba/*/*{numba_name(function)}*")
+
+
+def _exists(pattern: str) -> bool:
     try:
-        return any((folder() / "kernels").glob(f"{_key(function)}-*"))
+        return any(folder().glob(pattern))
     except OSError:
         return False
 

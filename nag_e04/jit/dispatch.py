@@ -8,6 +8,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from nag_e04 import environment
 from nag_e04.jit.marks import Function
 
 # The interpreter does about three million inner-loop steps a second. It keeps the work until it has
@@ -19,11 +20,18 @@ _COST_OF_A_CALL = 200
 _compiled: dict[Callable[..., Any], Callable[..., Any]] = {}
 _lock = threading.RLock()
 _interpreted_work = 0.0
+if hasattr(os, "register_at_fork"):  # a child would inherit locks that only another thread could release
+    os.register_at_fork(before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release)
 
 
 def mode() -> str:
     """The setting of NAG_E04_JIT: auto, always or never."""
-    setting = os.environ.get("NAG_E04_JIT", "").strip().lower() or "auto"
+    return _checked_mode(environment.get("NAG_E04_JIT"))
+
+
+@functools.cache
+def _checked_mode(text: str) -> str:
+    setting = text.strip().lower() or "auto"
     if setting not in ("auto", "always", "never"):
         raise ValueError(f"NAG_E04_JIT is {setting!r}; it must be auto, always or never")
     return setting
@@ -49,9 +57,9 @@ def compile_entry(function: Function) -> Function:
     """The compiled version of an entry, from the cache if it is there."""
     with _lock:
         if function not in _compiled:
-            from nag_e04.jit import compiler
+            from nag_e04.jit.compiler import load_or_compile
 
-            _compiled[function] = compiler.load_or_compile(function)
+            _compiled[function] = load_or_compile(function)
         return cast(Function, _compiled[function])
 
 

@@ -44,7 +44,11 @@ class EntryLibrary(KernelLibrary):
                 function.linkage = binding.Linkage.internal
         # Vectorising straight-line code puts the partial sums of a dot product in one register.
         # Neither kind of vectorisation reorders any arithmetic.
-        builder = self._codegen._pass_builder(opt=3, loop_vectorize=True, slp_vectorize=True)
-        builder.getModulePassManager().run(module, builder)
+        options = {"opt": 3, "loop_vectorize": True, "slp_vectorize": True}
+        if hasattr(self._codegen, "_pass_builder"):
+            builder = self._codegen._pass_builder(**options)
+            builder.getModulePassManager().run(module, builder)
+        else:  # Numba 0.61
+            self._codegen._module_pass_manager(**options).run(module)
         module.verify()
         self._finalize_final_module()

@@ -50,6 +50,15 @@ def allow_interrupt(work: int) -> None:
         check_signals()
 
 
+FOREIGN_ARGUMENTS = 12
+_Foreign = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * FOREIGN_ARGUMENTS)
+
+
+def call_foreign(address: int, pointers: IntVector) -> None:
+    """Call the C or Fortran procedure at `address` with the first 12 `pointers`. It may ignore the last."""
+    _Foreign(int(address))(*pointers[:FOREIGN_ARGUMENTS].tolist())
+
+
 class _RecordType(type(ctypes.Structure)):  # type: ignore[misc]
     """Lays out a structure from the annotations of its class."""
 

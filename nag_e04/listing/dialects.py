@@ -1,11 +1,11 @@
 """Dialects: the data in which the printed output of NAG's releases ("Marks") differs."""
 
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 
+from nag_e04 import environment
 from units import Style
 
 
@@ -108,7 +108,7 @@ def chosen() -> Dialect | None:
     """The dialect that the user has chosen in any way, if any."""
     if dialect := _for_block.get() or _for_process:
         return dialect
-    name = os.environ.get("NAG_E04_DIALECT", "").strip()
+    name = environment.get("NAG_E04_DIALECT").strip()
     try:
         return get_dialect(name) if name else None
     except ValueError as error:

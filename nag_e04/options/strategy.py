@@ -1,8 +1,8 @@
 """The Strategy option, which every solver has."""
 
-import os
 from enum import IntEnum
 
+from nag_e04 import environment
 from nag_e04.options.keywords import Keyword
 from nag_e04.options.settings import Settings
 
@@ -22,7 +22,9 @@ STRATEGY = Keyword("STRategy", "strategy", {member.name.title(): int(member) for
 
 def default_strategy() -> Strategy:
     """What NAG_E04_STRATEGY asks for, or Auto."""
-    name = os.environ.get("NAG_E04_STRATEGY", "").strip() or "auto"
+    name = environment.get("NAG_E04_STRATEGY").strip()
+    if not name:
+        return Strategy.AUTO
     if name.upper() not in Strategy.__members__:
         raise ValueError(f"NAG_E04_STRATEGY is {name!r}; it must be auto, classical or guarded")
     return Strategy[name.upper()]
@@ -31,7 +33,7 @@ def default_strategy() -> Strategy:
 def strategy_of(settings: Settings) -> Strategy:
     """The strategy of a NAG-named solver: its option, or else the environment's."""
     chosen = settings.values.get(STRATEGY.option)
-    return Strategy(int(chosen)) if chosen in tuple(Strategy) else default_strategy()
+    return Strategy(int(chosen)) if chosen is not None and 0 <= chosen < len(Strategy) else default_strategy()
 
 
 def wants_classical(settings: Settings) -> bool:

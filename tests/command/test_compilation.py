@@ -96,3 +96,43 @@ except KeyboardInterrupt:
 def test_ctrl_c_reaches_a_compiled_loop(start, tmp_path):
     (tmp_path / "caller.py").write_text(ENDLESS)
     assert finish(start()) == ("interrupted", 1)
+
+
+FOREIGN = """
+import ctypes
+import sys
+import numpy as np
+from nag_e04.jit import IntVector, Record, call_foreign, entry, select
+class Tally(Record):
+    calls: int
+@entry
+def twice(tally: Tally, address: int, pointers: IntVector) -> None:
+    for _ in range(2):
+        call_foreign(address, pointers)
+        tally.calls += 1
+@ctypes.CFUNCTYPE(None, ctypes.POINTER(ctypes.c_double), ctypes.POINTER(ctypes.c_double))
+def add(total, term):
+    total[0] += term[0]
+data, tally = np.array([1.0, 2.5]), Tally()
+pointers = np.array([data.ctypes.data, data.ctypes.data + 8] + [0] * 10)
+select(twice, 1e9)(tally, ctypes.cast(add, ctypes.c_void_p).value, pointers)
+print(data[0], tally.calls, "nag_e04.jit.plain" in sys.modules)
+"""
+OTHER_INTERNALS = "import numba.core.typed_passes\ndel numba.core.typed_passes.NopythonTypeInference\n"
+
+
+def test_a_kernel_calls_a_foreign_procedure_by_every_route(start, tmp_path):
+    (tmp_path / "caller.py").write_text(FOREIGN)
+    assert finish(start(NAG_E04_JIT="never")) == ("6.0 2 False", 0)
+    assert finish(start()) == ("6.0 2 False", 1)
+    (tmp_path / "caller.py").write_text(OTHER_INTERNALS + FOREIGN)
+    assert finish(start()) == ("6.0 2 True", 1)
+    assert finish(start()) == ("6.0 2 True", 0)
+
+
+def test_the_public_route_notices_a_changed_callee(start, tmp_path):
+    (tmp_path / "caller.py").write_text(OTHER_INTERNALS + CALLER)
+    assert finish(start()) == ("2.0 True", 1)
+    (tmp_path / "callee.py").write_text(CALLEE.format(3.0))
+    assert finish(start()) == ("3.0 True", 1)
+    assert finish(start(NAG_E04_CACHE=str(tmp_path / "callee.py/cache")))[0] == "3.0 True"
