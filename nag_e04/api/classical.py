@@ -9,10 +9,10 @@ from nag_e04 import observers
 from nag_e04.api.covariance import Fit
 from nag_e04.api.dense_arguments import Constraints, as_vector, check_values, require_finite
 from nag_e04.api.result import Result, Status, check_warm_start, make_result
+from nag_e04.guarded.dense import driver
 from nag_e04.guarded.dual.prepare import ASYMMETRY
 from nag_e04.jit import Matrix, Vector
 from nag_e04.listing.lssol import Listing
-from nag_e04.lssol import driver
 from nag_e04.lssol.state import Exit, Solver
 from nag_e04.lssol.workspace import allocate, assemble
 from nag_e04.machine import EPS
@@ -118,7 +118,7 @@ def _parameters(kind: ProblemType, n: int, rows: int, request: Request) -> Param
             raise OptionError(f"options: {reason}")
     settings.values.update(problem_type=kind, warm=request.warm_start is not None)
     parameters = resolve(settings, n, rows, 10 if request.verbose else 0, limit=1000 + 100 * (n + rows))
-    controls = parameters.controls._replace(least_infeasibility=False, persistent=True)
+    controls = parameters.controls._replace(least_infeasibility=False)
     return parameters._replace(controls=controls)
 
 

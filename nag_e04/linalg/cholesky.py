@@ -5,7 +5,7 @@ import math
 from nag_e04.jit import IntVector, Matrix, Vector, allow_interrupt, kernel
 from nag_e04.linalg.rank import Negligible
 from nag_e04.linalg.rotations import Sweep
-from nag_e04.linalg.vectors import dot, fill, largest, swap
+from nag_e04.linalg.vectors import add_multiple, dot, fill, largest, swap
 from nag_e04.machine import EPS, ROOT_EPS
 
 INDEFINITE = -1
@@ -33,31 +33,34 @@ def pivoted_cholesky(a: Matrix, m: int, order: IntVector, negligible: Negligible
     Stops when all that remain are negligible, and returns the rank, or INDEFINITE. Later rows are set to
     zero, and `order` is permuted with the columns.
     """
-    remaining, original = scratch  # the diagonals of the Schur complement and of the matrix
+    row, original = scratch
     for j in range(m):
-        remaining[j] = original[j] = a[j, j]
+        original[j] = a[j, j]
+        if original[j] < 0.0:
+            return INDEFINITE
     least_pivot = negligible.beside_first * negligible.beside_first * largest(original[:m])
     rank = 0
     for k in range(m):
-        allow_interrupt(k * (m - k))
+        allow_interrupt((m - k) * (m - k))
         pivot, greatest = -1, least_pivot
         # Whatever the tolerances, a diagonal that has cancelled down to its rounding error is no pivot.
         share = max(negligible.beside_own * negligible.beside_own, (64 + 4 * k) * EPS)
         for j in range(k, m):
-            if remaining[j] > greatest and remaining[j] > share * original[j]:
-                pivot, greatest = j, remaining[j]
+            if a[j, j] > greatest and a[j, j] > share * original[j]:
+                pivot, greatest = j, a[j, j]
         if pivot < 0:
             break
         _interchange(a, m, k, pivot)
         order[k], order[pivot] = order[pivot], order[k]
-        remaining[pivot] = remaining[k]
         original[k], original[pivot] = original[pivot], original[k]
         a[k, k] = math.sqrt(greatest)
+        reciprocal = 1.0 / a[k, k]
         for j in range(k + 1, m):
-            a[k, j] = (a[k, j] - dot(a[:k, k], a[:, j])) / a[k, k]
-            remaining[j] -= a[k, j] * a[k, j]
+            row[j] = a[k, j] = a[k, j] * reciprocal
+            if row[j] != 0.0:
+                add_multiple(a[k + 1 : j + 1, j], -row[j], row[k + 1 :])
         rank += 1
-    if not _is_semidefinite(a, m, rank, remaining, original):
+    if not _is_semidefinite(a, m, rank, row, original):
         return INDEFINITE
     for j in range(rank, m):
         fill(a[rank : j + 1, j], 0.0)
@@ -66,8 +69,9 @@ def pivoted_cholesky(a: Matrix, m: int, order: IntVector, negligible: Negligible
 
 @kernel
 def _interchange(a: Matrix, m: int, k: int, pivot: int) -> None:
-    """Exchange two rows and columns of a symmetric matrix held in its upper triangle, the diagonal aside."""
+    """Exchange two rows and columns of a symmetric matrix held in its upper triangle."""
     swap(a[:k, k], a[:k, pivot])
+    a[k, k], a[pivot, pivot] = a[pivot, pivot], a[k, k]
     for j in range(k + 1, pivot):
         a[k, j], a[j, pivot] = a[j, pivot], a[k, j]
     for j in range(pivot + 1, m):
@@ -75,16 +79,15 @@ def _interchange(a: Matrix, m: int, k: int, pivot: int) -> None:
 
 
 @kernel
-def _is_semidefinite(a: Matrix, m: int, rank: int, remaining: Vector, original: Vector) -> bool:
+def _is_semidefinite(a: Matrix, m: int, rank: int, roots: Vector, original: Vector) -> bool:
     """Whether the 1 by 1 and 2 by 2 minors of the Schur complement are non-negative but for rounding."""
     noise = 100 * EPS * largest(original[:m])
     for j in range(rank, m):
-        allow_interrupt(rank * (j - rank))
-        allowed = remaining[j] + ROOT_EPS * abs(original[j]) + noise
+        allowed = a[j, j] + ROOT_EPS * original[j] + noise
         if not allowed >= 0.0:
             return False
-        remaining[j] = math.sqrt(allowed)
+        roots[j] = math.sqrt(allowed)
         for i in range(rank, j):
-            if abs(a[i, j] - dot(a[:rank, i], a[:, j])) > remaining[i] * remaining[j]:
+            if abs(a[i, j]) > roots[i] * roots[j]:
                 return False
     return True

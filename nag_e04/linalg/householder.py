@@ -3,37 +3,54 @@
 import math
 
 from nag_e04.jit import IntVector, Matrix, Vector, allow_interrupt, kernel
+from nag_e04.linalg.ordered import running_sum, running_sums
 from nag_e04.linalg.rank import Negligible
 from nag_e04.linalg.rotations import Sweep
 from nag_e04.linalg.vectors import DUST, add_multiple, dot, fill, largest, norm, swap
 
 
 @kernel
-def reflect(a: Matrix, k: int, rows: int, b: Vector) -> None:
-    """Clear column k of a[:rows] below its diagonal, and transform the later columns and b, unless empty."""
-    allow_interrupt((rows - k) * (a.shape[1] - k))
-    v = a[k:rows, k]
-    if norm(v[1:]) <= DUST:
-        fill(v[1:], 0.0)
-        return
-    length = math.copysign(norm(v), v[0])
+def _make_reflection(v: Vector) -> tuple[float, float]:
+    """Overwrite v by u, with u_1 = 1, such that (I - tau u u') v = (d, 0, ...). Returns tau and d."""
+    head, tail = v[0], norm(v[1:])
+    if tail <= DUST:
+        return 0.0, head
+    large, small = max(abs(head), tail), min(abs(head), tail)
+    beta = math.copysign(large * math.sqrt(1.0 + (small / large) * (small / large)), head)
+    reciprocal = 1.0 / (head + beta)
     for i in range(len(v)):
-        v[i] /= length
-    v[0] += 1.0
-    # The reflection is I - v v' / v[0].
-    for j in range(k + 1, a.shape[1]):
-        add_multiple(a[k:rows, j], -dot(v, a[k:rows, j]) / v[0], v)
-    if len(b) > 0:
-        add_multiple(b[k:rows], -dot(v, b[k:rows]) / v[0], v)
-    fill(v, 0.0)
-    v[0] = -length
+        v[i] *= reciprocal
+    v[0] = 1.0
+    return (beta + head) / beta, -beta
+
+
+@kernel
+def _reflect(a: Matrix, k: int, rows: int, b: Vector, in_order: bool) -> None:
+    """Clear column k of a[:rows] below its diagonal, and transform the later columns and b, unless empty.
+
+    Each y becomes y - (tau u'y) u. The sums are `in_order`, from the head down, or in the order of `dot`.
+    """
+    n, u = a.shape[1], a[k:rows, k]
+    allow_interrupt((rows - k) * (n - k))
+    tau, diagonal = _make_reflection(u)
+    if tau != 0.0:
+        rest = n - (n - k - 1) % 4 if in_order else k + 1
+        for group in range(k + 1, rest, 4):
+            sums = running_sums((0.0, 0.0, 0.0, 0.0), u, a, k, group)
+            for j in range(4):
+                add_multiple(a[k:rows, group + j], -tau * sums[j], u)
+        for j in range(rest, n + int(len(b) > 0)):
+            y = a[k:rows, j] if j < n else b[k:rows]
+            add_multiple(y, -tau * (running_sum(0.0, u, y) if in_order else dot(u, y)), u)
+    fill(u, 0.0)
+    u[0] = diagonal
 
 
 @kernel
 def triangularise(a: Matrix, rows: int, b: Vector) -> None:
     """Overwrite a[:rows] by R and b, unless empty, by Q'b. The columns stay in order."""
     for k in range(min(rows - 1, a.shape[1])):
-        reflect(a, k, rows, b)
+        _reflect(a, k, rows, b, False)
 
 
 @kernel
@@ -54,7 +71,7 @@ def pivoted_qr(a: Matrix, b: Vector, order: IntVector, negligible: Negligible, s
         swap(a[:, k], a[:, pivot])
         order[k], order[pivot] = order[pivot], order[k]
         remaining[pivot], measured[pivot] = remaining[k], measured[k]
-        reflect(a, k, m, b)
+        _reflect(a, k, m, b, True)
         rank += 1
         for j in range(k + 1, n):
             if remaining[j] > 0.0:

@@ -9,7 +9,8 @@ import math
 from typing import NamedTuple
 
 from nag_e04.jit import Matrix, Vector, inlined, kernel
-from nag_e04.linalg.vectors import DUST, LARGEST_SQUARE, SMALLEST_SQUARE
+from nag_e04.linalg.vectors import DUST
+from nag_e04.machine import ROOT_EPS
 
 
 class Sweep(NamedTuple):
@@ -23,17 +24,22 @@ class Sweep(NamedTuple):
 def rotation(x: float, y: float) -> tuple[float, float, float]:
     """(c, s, r) such that the rotation takes (x, y) to (0, r). If s is 0 then c is 1.
 
-    Rounding error that has decayed to dust is dropped: a rotation made from it would not be orthogonal.
+        t = x / y,    c = 1 / sqrt(1 + t^2),    s = c t,    r = c y + s x
+
+    The sign of c is chosen to make r positive. An x that has decayed to dust is dropped, since a rotation
+    made from it would not be orthogonal.
     """
     if abs(x) <= 1e-100 * abs(y) + DUST:
         return 1.0, 0.0, y
-    squares = x * x + y * y
-    if SMALLEST_SQUARE < squares < LARGEST_SQUARE:
-        r = math.sqrt(squares)
+    if abs(y) <= 1e-100 * abs(x):
+        return 0.0, math.copysign(1.0, x), abs(x)
+    t = x / y
+    if abs(t) > 1.0 / ROOT_EPS:
+        c, s = math.copysign(1.0 / t, y), math.copysign(1.0, x)
     else:
-        scale = abs(x) + abs(y)
-        r = scale * math.sqrt((x / scale) * (x / scale) + (y / scale) * (y / scale))
-    return y / r, x / r, r
+        c = math.copysign(1.0 / math.sqrt(1.0 + t * t), y)
+        s = c * t
+    return c, s, c * y + s * x
 
 
 @inlined
@@ -57,6 +63,7 @@ def gather_forward(w: Vector, last: int, sweep: Sweep) -> int:
     """Choose and apply the forward sweep that moves all of w[:last] into w[last]. Returns its first index."""
     first = 0
     while first < last and w[first] == 0.0:
+        sweep.cosines[first], sweep.sines[first] = 1.0, 0.0
         first += 1
     for k in range(first, last):
         sweep.cosines[k], sweep.sines[k], w[k + 1] = rotation(w[k], w[k + 1])

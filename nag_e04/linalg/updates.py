@@ -1,21 +1,22 @@
 """Keeping a trapezoidal R triangular when its columns change, by rotations of its rows.
 
-R has `rank` rows and zeros below its diagonal. Rotating rows leaves R'R as it is. Each function leaves
-its row rotations in `sweep` and returns their last index, so that a right-hand side can follow them.
+R has `rank` rows and zeros below its diagonal. Rotating rows leaves R'R as it is. A function with a
+`sweep` leaves its row rotations there and returns their last index, so that a right-hand side can follow.
 """
 
-from nag_e04.jit import Matrix, Vector, kernel
+from nag_e04.jit import Matrix, Vector, inlined, kernel
 from nag_e04.linalg.rotations import (
     GROUP,
     Sweep,
     clear_below,
     rotate,
+    rotation,
     sweep_backward,
     sweep_forward,
     sweep_rows_backward,
     sweep_rows_forward,
 )
-from nag_e04.linalg.vectors import copy, fill
+from nag_e04.linalg.vectors import copy, fill, swap
 
 
 @kernel
@@ -89,24 +90,34 @@ def move_column_right(r: Matrix, rank: int, first: int, last: int, sweep: Sweep)
 
 
 @kernel
-def move_column_left(r: Matrix, rank: int, first: int, last: int, sweep: Sweep) -> int:
-    """Move column `last` to position `first`, and those between one place right. The sweep is backward.
+def exchange_columns(r: Matrix, rank: int, first: int, last: int, u: Vector, v: Vector) -> None:
+    """Exchange two columns. The right-hand sides u and v follow the rotations, which are not kept.
 
-    x x x x        x x x x
-    *   x x   ->     x x x
-    *     x            x x
+    Rotations with the lowest row turn the spike in column `first` into one in that row, and then remove it.
+
+        x x x x        x x x x        x x x x
+        * x x x   ->     x x x   ->     x x x
+        *   x x            x x            x x
+        *              * * * x              x
     """
-    held = sweep.cosines[: min(last + 1, rank)]
-    copy(held, r[:, last])
-    for j in range(last, first, -1):
-        copy(r[: min(j + 1, rank), j], r[:, j - 1])
-    copy(r[: len(held), first], held)
-    last = max(first, min(last, rank - 1))
-    for k in range(last - 1, first - 1, -1):
-        clear_below(r[:, first], k, sweep)
-    if last > first:
-        _finish_backward(r, first, last, sweep)
-    return last
+    low = min(last, rank - 1)
+    swap(r[: low + 1, first], r[: low + 1, last])
+    for k in range(low - 1, first, -1):
+        _clear_by_rows(r, low, k, first, k, u, v)
+    for k in range(first, low):
+        _clear_by_rows(r, k, low, k, k + 1, u, v)
+
+
+@inlined
+def _clear_by_rows(r: Matrix, keep: int, other: int, column: int, rest: int, u: Vector, v: Vector) -> None:
+    """Move r[other, column] into row `keep`, and rotate the two rows from column `rest` on."""
+    c, s, r[keep, column] = rotation(r[other, column], r[keep, column])
+    r[other, column] = 0.0
+    if s != 0.0:
+        for j in range(rest, r.shape[1]):
+            r[other, j], r[keep, j] = c * r[other, j] - s * r[keep, j], s * r[other, j] + c * r[keep, j]
+        u[other], u[keep] = c * u[other] - s * u[keep], s * u[other] + c * u[keep]
+        v[other], v[keep] = c * v[other] - s * v[keep], s * v[other] + c * v[keep]
 
 
 @kernel

@@ -5,7 +5,6 @@ import math
 from nag_e04.jit import Vector
 from nag_e04.listing.printer import Printer
 from nag_e04.listing.solution import STATE_NAMES, Solution, print_solution
-from nag_e04.lssol.objective import leading_rank
 from nag_e04.lssol.records import Iteration
 from nag_e04.lssol.state import Exit, Form, Solver, State
 from nag_e04.machine import EPS
@@ -128,8 +127,9 @@ class Listing:
         """The estimated rank of A. Returns the observer that prints the iterations, if they are wanted."""
         given = self.parameters
         if given.problem_type.form != Form.ABSENT:
-            rank = leading_rank(solver.factors, solver.working.sizes.rank, given.controls.rank_tolerance, 0.0)
-            self.out.write("(/' Rank of the objective function data matrix = ',I5)", rank)
+            self.out.write(
+                "(/' Rank of the objective function data matrix = ',I5)", solver.working.sizes.rank
+            )
         return (
             IterationLog(self.out, given.print_level, given.monitoring_file)
             if given.print_level >= 5

@@ -1,46 +1,22 @@
 """The function being minimised at the current point: the sum of infeasibilities, or else the objective."""
 
 from nag_e04.jit import kernel
-from nag_e04.linalg.triangular import multiply_upper, multiply_upper_transposed
+from nag_e04.linalg.ordered import multiply_trapezoid
+from nag_e04.linalg.triangular import multiply_upper
 from nag_e04.linalg.vectors import add_multiple, dot, fill, norm
 from nag_e04.lssol.objective import half_square
 from nag_e04.lssol.state import Factors, Point, Problem, Progress, State, WorkingSet
 from nag_e04.lssol.transform import from_q_basis, multiply_rows, solve_t, to_q_basis
-from nag_e04.machine import EPS
 
 _MOST_CORRECTIONS = 4
 
 
 @kernel
 def violation(problem: Problem, point: Point, j: int) -> float:
-    """By how much constraint j is beyond a bound: positive above, negative below.
-
-    Zero within the feasibility tolerance, or within the rounding error of a row where that is larger.
-    """
+    """By how much constraint j is beyond a bound: positive above, negative below, 0 within the tolerance."""
     value = point.values[j]
     excess = value - min(max(value, problem.lower[j]), problem.upper[j])
-    if abs(excess) <= problem.tolerances[j] or abs(excess) <= _row_error(problem, point, j):
-        return 0.0
-    return float(excess)
-
-
-@kernel
-def _row_error(problem: Problem, point: Point, j: int) -> float:
-    n = problem.c.shape[1]
-    return 0.0 if j < n else 8 * EPS * float(point.row_scratch[j - n])
-
-
-@kernel
-def measure_rows(problem: Problem, point: Point) -> None:
-    """Compute C x afresh, and |C| |x| in `point.row_scratch`, which bounds its rounding error."""
-    multiply_rows(problem.c, point.values)
-    sums = point.row_scratch
-    fill(sums, 0.0)
-    for j in range(problem.c.shape[1]):
-        column, size = problem.c[:, j], abs(point.values[j])
-        if size > 0.0:
-            for i in range(len(sums)):
-                sums[i] += size * abs(column[i])
+    return 0.0 if abs(excess) <= problem.tolerances[j] else float(excess)
 
 
 @kernel
@@ -84,23 +60,30 @@ def infeasibility_gradient(
 
 
 @kernel
-def evaluate_objective(
+def objective_value(
     problem: Problem, working: WorkingSet, factors: Factors, point: Point, progress: Progress
-) -> None:
-    """The objective, and its gradient Q'g = Q'c - R'f."""
-    f, g = factors.residual[: working.sizes.rank], factors.gradient
-    progress.objective = progress.constant + half_square(f) + dot(problem.linear, point.values)
-    if len(f) > 0:
-        multiply_upper_transposed(factors.r, f, g)
+) -> float:
+    """F = c'x + |f|^2 / 2, and the part of the sum of squares that lies beyond the rank."""
+    f = factors.residual[: working.sizes.rank]
+    return progress.constant + half_square(f) + dot(problem.linear, point.values)
+
+
+@kernel
+def objective_gradient(working: WorkingSet, factors: Factors) -> None:
+    """Q'g = Q'c - R'f."""
+    g = factors.gradient
+    fill(g, 0.0)
+    if working.sizes.rank > 0:
+        multiply_trapezoid(factors.r, factors.residual[: working.sizes.rank], g)
     for k in range(len(g)):
-        g[k] = (factors.linear[k] if len(factors.linear) > 0 else 0.0) - (g[k] if len(f) > 0 else 0.0)
+        g[k] = (factors.linear[k] if len(factors.linear) > 0 else 0.0) - g[k]
 
 
 @kernel
 def compute_residual(
     problem: Problem, working: WorkingSet, factors: Factors, point: Point, progress: Progress
 ) -> float:
-    """Compute f = P b - R Q'x and Q'c afresh. Returns how far the recurred f had drifted."""
+    """Compute f = P b - R Q'x and Q'c afresh. Returns the length of the change in f."""
     n, rank = len(working.order), working.sizes.rank
     if len(problem.linear) > 0:
         to_q_basis(working, factors.q, problem.linear, factors.linear, point.scratch)
@@ -129,7 +112,9 @@ def _bound_held(problem: Problem, working: WorkingSet, j: int) -> float:
 
 @kernel
 def move_onto_working_set(problem: Problem, working: WorkingSet, factors: Factors, point: Point) -> bool:
-    """Make the least change to x that satisfies the working set, and compute C x.
+    """Make the least change to x that satisfies the working set W x = w, and compute C x.
+
+        x <- x + Y T^-1 (w - W x)
 
     Returns whether the rows of the working set now hold to their tolerances.
     """
@@ -140,15 +125,13 @@ def move_onto_working_set(problem: Problem, working: WorkingSet, factors: Factor
             x[j] = _bound_held(problem, working, j)
     errors, w = factors.sweep.cosines, factors.sweep.sines
     for attempt in range(_MOST_CORRECTIONS + 1):
-        measure_rows(problem, point)
-        exact = acceptable = True
+        multiply_rows(problem.c, x)
+        holds = True
         for i in range(sizes.active):
             j = n + working.rows[i]
             errors[i] = _bound_held(problem, working, j) - x[j]
-            if not abs(errors[i]) <= _row_error(problem, point, j):
-                exact = False
-                acceptable = acceptable and abs(errors[i]) <= problem.tolerances[j]
-        if exact or (acceptable and attempt > 0):
+            holds = holds and abs(errors[i]) <= (problem.tolerances[j] if attempt > 0 else 0.0)
+        if holds:
             return True
         if attempt < _MOST_CORRECTIONS:
             fill(w, 0.0)

@@ -5,19 +5,20 @@ from nag_e04.linalg.cholesky import pivoted_cholesky
 from nag_e04.linalg.householder import pivoted_qr, triangularise
 from nag_e04.linalg.rank import Negligible
 from nag_e04.linalg.vectors import add_multiple, copy, dot, fill, norm, swap
-from nag_e04.lssol.state import Controls, Factors, Form, WorkingSet
+from nag_e04.lssol.state import Factors, Form, WorkingSet
 
 
 @kernel
 def factorize_objective(
-    working: WorkingSet, factors: Factors, form: int, b: Vector, controls: Controls
+    working: WorkingSet, factors: Factors, form: int, b: Vector, negligible: Negligible
 ) -> int:
     """Overwrite the matrix in `factors.r` by R, and b (empty for a QP) by P b. Returns the rank.
 
-    The rank is negative if a Hessian is indefinite. `working.order` is permuted with the columns.
+        R'R = H    or    P A = (R; 0),    with the columns in `working.order`
+
+    Rows whose diagonal is `negligible` are dropped. The rank is negative if a Hessian is indefinite.
     """
-    a, tolerance = factors.r, controls.rank_tolerance
-    negligible = Negligible(min(tolerance, controls.rank_floor), tolerance)
+    a, tolerance = factors.r, max(negligible.beside_first, negligible.beside_own)
     m, n = a.shape
     if form == Form.ABSENT:
         return 0
@@ -41,11 +42,15 @@ def factorize_objective(
 
 
 @kernel
-def leading_rank(factors: Factors, most: int, tolerance: float, size: float) -> int:
-    """How many leading diagonals of R exceed `tolerance` times both `size` and the diagonals before."""
+def leading_rank(factors: Factors, most: int, tolerance: float, floor: float) -> int:
+    """How many leading diagonals of R, up to `most`, have |r_kk| > max(tolerance rho_k, floor).
+
+    rho_k is the largest of the first k diagonals.
+    """
+    rho = 0.0
     for k in range(most):
-        size = max(size, abs(factors.r[k, k]))
-        if not abs(factors.r[k, k]) > tolerance * size:
+        rho = max(rho, abs(factors.r[k, k]))
+        if not abs(factors.r[k, k]) > max(tolerance * rho, floor):
             return k
     return most
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from nag_e04.jit import inlined, kernel
 from nag_e04.linalg.vectors import norm
 from nag_e04.lssol.state import NONE, Point, Problem, State, WorkingSet
-from nag_e04.machine import EPS, ROOT_EPS
+from nag_e04.machine import EPS
 
 _SMALLEST_PIVOT = EPS**0.75
 _FAIR_RATE = 1e-6  # of the feasibility phase, in which |p| = 1
@@ -29,31 +29,25 @@ class Ray(NamedTuple):
     """|p|."""
     least_pivot: float
     """A smaller pivot is rounding error in p."""
-    least_bound_pivot: float
     relaxing: bool
     """Whether a violated constraint blocks as soon as it is satisfied."""
 
 
 @kernel
-def make_ray(working: WorkingSet, point: Point, relaxing: bool, condition: float) -> Ray:
-    """The ray along p. If p is a null vector of R1, `condition` estimates that of R1; otherwise it is 0.
-
-    While Q = I, an element of any other p is meant as it stands, however small.
-    """
+def make_ray(working: WorkingSet, point: Point, relaxing: bool) -> Ray:
+    """The ray along p."""
     length = norm(point.rates[: len(working.order)])
-    least = length * min(max(_SMALLEST_PIVOT, 10 * EPS * condition), ROOT_EPS)
-    return Ray(length, least, 0.0 if working.sizes.unit_q and condition == 0.0 else least, relaxing)
+    return Ray(length, _SMALLEST_PIVOT * length, relaxing)
 
 
 @inlined
 def _pivot(problem: Problem, working: WorkingSet, point: Point, j: int, ray: Ray) -> float:
     """The pivot of constraint j, or zero if it is in the working set or its rate is rounding error."""
     n, rate = len(working.order), abs(point.rates[j])
-    if working.states[j] > State.FREE or rate == 0.0:
+    length = 1.0 if j < n else problem.norms[j - n]
+    if working.states[j] > State.FREE or not rate > ray.least_pivot * length:
         return 0.0
-    if j < n:
-        return float(rate) if rate > ray.least_bound_pivot else 0.0
-    return float(rate / problem.norms[j - n]) if rate > ray.least_pivot * problem.norms[j - n] else 0.0
+    return float(rate / length)
 
 
 @inlined
@@ -81,7 +75,10 @@ def _may_block(problem: Problem, working: WorkingSet, point: Point, j: int, rate
 def longest_step(
     problem: Problem, working: WorkingSet, point: Point, ray: Ray, sign: float, longest: float
 ) -> float:
-    """The first pass: the longest step along sign * p, up to `longest`, that stays within the tolerances."""
+    """The first pass: the longest step along sign * p, up to `longest`, that stays within the tolerances.
+
+    alpha_M = min over j of (distance to the bound ahead + tolerance) / |a_j'p|
+    """
     for j in range(len(working.states)):
         rate = sign * point.rates[j]
         if _may_block(problem, working, point, j, rate, longest) or ray.relaxing:
@@ -98,7 +95,9 @@ def longest_step(
 def ratio_test(problem: Problem, working: WorkingSet, point: Point, ray: Ray, natural: float) -> Block:
     """Of the constraints met within the longest step, the one with the largest pivot.
 
-    The step is the exact distance to it, and so is slightly negative if it is already slightly violated.
+        alpha = (bound - a'x) / a'p
+
+    This is the exact distance, and so is slightly negative if the constraint is already slightly violated.
     No constraint blocks if the `natural` step stays within the tolerances.
     """
     longest = longest_step(problem, working, point, ray, 1.0, natural)

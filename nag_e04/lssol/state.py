@@ -148,9 +148,7 @@ class Controls(NamedTuple):
     least_infeasibility: bool = True
     """If there is no feasible point, go on to the least sum of infeasibilities."""
     persistent: bool = False
-    """Go on even if a working set recurs after the choice of deletion has been varied to break a cycle."""
-    rank_floor: float = 1.0
-    """Down to this share of the first, a diagonal of R that is small only because its column is, is kept."""
+    """Unused."""
 
 
 class Progress(Record):
@@ -168,37 +166,23 @@ class Progress(Record):
     deleted_state: int
     stationary: bool
     """Whether the last step ended at the minimum on the working set."""
-    verified: bool
-    """Whether C x and f have been recomputed since the last step."""
+    short: bool
+    """Whether a constraint has been deleted in this phase, so that Z1'g is zero but for its last element."""
     relaxing: bool
     """Whether the problem has proved infeasible, so that more constraints may now be violated."""
+    stalls: int
+    """Successive iterations that have left x where it was."""
+    verified: bool
+    """Unused."""
 
     constant: float
     """The part of |b - A x|^2 / 2 that no x can change."""
-    leniency: float
-    """The last diagonal of R over the first, if only `rank_floor` has kept it; else 0."""
     r_size: float
     """The length of the longest column of R at the start."""
     f_size: float
     """The size of the terms that have gone into f, which decides its rounding error."""
     g_size: float
     """Likewise for the linear term, or for the gradient of the sum of infeasibilities."""
-    g_peak: float
-    """The largest gradient of this phase."""
-    marginal: int
-    """Successive deletions for a multiplier that may be only rounding error."""
-    ignored: float
-    """Multipliers up to this size have proved to be rounding error."""
-
-    stalls: int
-    """Changes to the working set since the objective last fell."""
-    best: float
-    """The objective then."""
-    landmark: int
-    """The fingerprint of a working set met during the stall."""
-    landmark_stalls: int
-    shuffling: bool
-    """Whether a cycle is being broken."""
 
 
 class Solver(NamedTuple):

@@ -1,7 +1,8 @@
 """Products with Q and C, and solves with T."""
 
 from nag_e04.jit import Matrix, Vector, kernel
-from nag_e04.linalg.products import add_combination, multiply_transposed
+from nag_e04.linalg.ordered import multiply_downwards
+from nag_e04.linalg.products import add_combination
 from nag_e04.linalg.vectors import add_multiple, copy, dot, fill
 from nag_e04.lssol.state import WorkingSet
 
@@ -14,7 +15,7 @@ def to_q_basis(working: WorkingSet, q: Matrix, v: Vector, result: Vector, scratc
         scratch[k] = v[working.order[k]]
     copy(result[:n], scratch)
     if not working.sizes.unit_q:
-        multiply_transposed(q, scratch[:free], result[:free])
+        multiply_downwards(q, 0, scratch[:free], result[:free])
 
 
 @kernel

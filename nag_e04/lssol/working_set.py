@@ -10,7 +10,7 @@ from nag_e04.linalg.rotations import (
     sweep_columns_forward,
     sweep_forward,
 )
-from nag_e04.linalg.updates import follow_backward, follow_forward, move_column_left, move_column_right
+from nag_e04.linalg.updates import exchange_columns, follow_backward, follow_forward, move_column_right
 from nag_e04.linalg.vectors import fill, norm, swap
 from nag_e04.lssol.state import Factors, Problem, State, WorkingSet
 from nag_e04.lssol.transform import to_q_basis
@@ -33,7 +33,11 @@ def add_constraint(
 def add_row(problem: Problem, working: WorkingSet, factors: Factors, i: int, least: float, w: Vector) -> bool:
     """Add row i of C, unless its part outside the working set's span is `least` long or less.
 
-    With w = Q'a, a sweep gathers Z'a into the last column of Z, which becomes the first of Y.
+    With w = Q'a, a sweep gathers Z'a into the last column of Z, which becomes the first of Y:
+
+        . . . . x        . . . . x
+        . . . x x   ->   . . . x x
+        w w w w w        . . x w w
     """
     sizes = working.sizes
     n, last = len(working.order), sizes.free - sizes.active - 1
@@ -80,7 +84,7 @@ def add_bound(working: WorkingSet, factors: Factors, j: int, w: Vector) -> None:
         rotate(t[top : sizes.active, k], t[top : sizes.active, k + 1], c, s)
     sizes.free = last
     _rotate_forward(working, factors, first, last)
-    if w[last] < 0.0:  # no rotation was needed, and the row is minus the unit vector
+    if w[last] < 0.0:  # the row has become minus the unit vector
         _negate(working, factors, last)
 
 
@@ -112,7 +116,7 @@ def _free_variable(problem: Problem, working: WorkingSet, factors: Factors, j: i
     """Make j the last free variable, and border Q and T. Returns the first row of T to repair."""
     sizes = working.sizes
     last = sizes.free
-    _move_left(working, factors, last, _position(working, j))
+    _exchange(working, factors, last, _position(working, j))
     sizes.free += 1
     if not sizes.unit_q:
         for k in range(last):
@@ -148,11 +152,7 @@ def release_artificial(working: WorkingSet, factors: Factors) -> None:
     for k in range(first + 1, sizes.free - sizes.active):
         if abs(factors.gradient[k]) > abs(factors.gradient[steepest]):
             steepest = k
-    if steepest > first:
-        _move_left(working, factors, first, steepest)
-        _move_right(working, factors, first + 1, steepest)
-        if not sizes.unit_q:
-            swap(factors.q[: sizes.free, first], factors.q[: sizes.free, steepest])
+    _exchange(working, factors, first, steepest)
     sizes.moving += 1
 
 
@@ -194,11 +194,10 @@ def _rotate_backward(working: WorkingSet, factors: Factors, first: int, last: in
 
 @kernel
 def _move_right(working: WorkingSet, factors: Factors, first: int, last: int) -> None:
-    """Move position `first` of the Q basis to `last`. Stored columns of Q are the caller's to move."""
+    """While Q = I, move the variable in position `first` to `last`, and those between one place left."""
     order, gradient, linear = working.order, factors.gradient, factors.linear
     for k in range(first, last):
-        if working.sizes.unit_q:
-            order[k], order[k + 1] = order[k + 1], order[k]
+        order[k], order[k + 1] = order[k + 1], order[k]
         gradient[k], gradient[k + 1] = gradient[k + 1], gradient[k]
         if len(linear) > 0:
             linear[k], linear[k + 1] = linear[k + 1], linear[k]
@@ -209,19 +208,20 @@ def _move_right(working: WorkingSet, factors: Factors, first: int, last: int) ->
 
 
 @kernel
-def _move_left(working: WorkingSet, factors: Factors, first: int, last: int) -> None:
-    """Move position `last` of the Q basis to `first`. Stored columns of Q are the caller's to move."""
-    order, gradient, linear = working.order, factors.gradient, factors.linear
-    for k in range(last - 1, first - 1, -1):
-        if working.sizes.unit_q or first >= working.sizes.free:
-            order[k], order[k + 1] = order[k + 1], order[k]
-        gradient[k], gradient[k + 1] = gradient[k + 1], gradient[k]
-        if len(linear) > 0:
-            linear[k], linear[k + 1] = linear[k + 1], linear[k]
-    if working.sizes.rank > 0 and first < last:
-        last = move_column_left(factors.r, working.sizes.rank, first, last, factors.sweep)
-        sweep_backward(factors.observations, first, last, factors.sweep)
-        sweep_backward(factors.residual, first, last, factors.sweep)
+def _exchange(working: WorkingSet, factors: Factors, first: int, last: int) -> None:
+    """Exchange two columns of Q, which are both free or both fixed."""
+    sizes, order, gradient, linear = working.sizes, working.order, factors.gradient, factors.linear
+    if first == last:
+        return
+    if sizes.unit_q or first >= sizes.free:
+        order[first], order[last] = order[last], order[first]
+    else:
+        swap(factors.q[: sizes.free, first], factors.q[: sizes.free, last])
+    gradient[first], gradient[last] = gradient[last], gradient[first]
+    if len(linear) > 0:
+        linear[first], linear[last] = linear[last], linear[first]
+    if sizes.rank > 0:
+        exchange_columns(factors.r, sizes.rank, first, last, factors.observations, factors.residual)
 
 
 @kernel

@@ -111,7 +111,6 @@ def _resolve(
     limit = limit or max(50, 5 * (n + nclin))
     infinite_bound = get("infinite_bound", 1e20, lambda r: r > 0)
     least_squares = problem in (ProblemType.QP1, ProblemType.LS1, ProblemType.LS3)
-    floor = 100 * EPS if problem.form == Form.HESSIAN else 1e-100
     controls = Controls(
         feasibility_limit=get("feasibility_limit", limit, lambda i: i >= 0),
         optimality_limit=get("optimality_limit", limit, lambda i: i >= 0),
@@ -122,7 +121,6 @@ def _resolve(
         crash_tolerance=get("crash_tolerance", 0.01, lambda r: 0 <= r <= 1),
         warm=bool(get("warm", 0)),
         simplex=problem.shape(n, nclin).simplex,
-        rank_floor=1.0 if get("rank_tolerance", 1.0, lambda r: 0 < r < 1) < 1.0 else floor,
         feasible_point=problem == ProblemType.FP,
     )
     return Parameters(

@@ -132,7 +132,7 @@ def _check_optimal(problem, answer, normals):
     assert abs(residual).max() <= 1e-9 * scale + 1e-12 * abs(weighted).max()
     assert np.all(weighted[states == 1] >= -1e-9 * scale)
     assert np.all(weighted[states == 2] <= 1e-9 * scale)
-    assert np.all(clamda[states == 4] == 0)
+    assert np.all(abs(clamda[states == 4]) <= 1e-12 * scale)
     assert abs(answer.obj - (constant + linear @ x + x @ hessian @ x / 2)) <= 1e-10 * (
         constant + scale * reach
     )

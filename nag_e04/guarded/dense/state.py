@@ -1,0 +1,42 @@
+"""What the safeguards remember, beside the classical method's `Solver`."""
+
+from typing import NamedTuple
+
+from nag_e04.jit import Record, Vector
+from nag_e04.lssol.state import Solver
+
+
+class Watch(Record):
+    """The scalars of the safeguards."""
+
+    verified: bool
+    """Whether C x and f have been recomputed since the last step."""
+    g_peak: float
+    """The largest gradient of this phase."""
+    marginal: int
+    """Successive deletions for a multiplier that may be only rounding error."""
+    ignored: float
+    """Multipliers up to this size have proved to be rounding error."""
+
+    stalls: int
+    """Changes to the working set since the objective last fell."""
+    best: float
+    """The objective then."""
+    landmark: int
+    """The fingerprint of a working set met during the stall."""
+    landmark_stalls: int
+    shuffling: bool
+    """Whether a cycle is being broken."""
+
+
+class Guard(NamedTuple):
+    """The safeguards' data. One serves any number of solves."""
+
+    tolerances: Vector
+    """The feasibility tolerances that were asked for. The solver's own are widened to the rounding error."""
+    watch: Watch
+
+
+def make_guard(solver: Solver) -> Guard:
+    """A guard for a solver whose tolerances have been set."""
+    return Guard(solver.problem.tolerances.copy(), Watch())
