@@ -5,13 +5,14 @@ Fortran caller can make too (a value out of range, a NaN) is InvalidInput, and b
 """
 
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from types import TracebackType
-from typing import Any, Literal, cast
+from typing import Any, Literal, Protocol, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
+from nag_e04.foreign import Subroutine, adopt
 from nag_e04.jit import IntVector, Matrix, Vector
 from nag_e04.routines.ifail import InvalidInput
 
@@ -108,6 +109,12 @@ class Arrays:
         self._copies: list[tuple[NDArray[Any], NDArray[Any]]] = []
         self._indices: list[NDArray[Any]] = []
 
+    def keep(self, prepared: "Prepared", options: Any) -> None:
+        """Offer a silent solve for use again, while its `OptionRoutines` hold the same options.
+
+        Only the arrays of a Fortran program accept.
+        """
+
     def __enter__(self) -> "Arrays":
         return self
 
@@ -119,7 +126,7 @@ class Arrays:
         """The first `size` elements of a real array."""
         if size == 0:
             return np.empty(0)
-        return self._contiguous(_leading(name, _array(name, value, "f", intent), size), _REAL, intent)
+        return self._contiguous(name, _leading(name, _array(name, value, "f", intent), size), _REAL, intent)
 
     def integers(self, name: str, value: Any, size: int, intent: Intent = "in") -> IntVector:
         """The first `size` elements of an integer array of 32 or 64 bits."""
@@ -132,7 +139,13 @@ class Arrays:
                 if np.may_share_memory(part, other):
                     raise ValueError(f"{name} shares its memory with another argument")
             self._indices.append(part)
-        return self._contiguous(part, _INTEGER, intent)
+        return self._contiguous(name, part, _INTEGER, intent)
+
+    def scratch_integers(self, name: str, value: Any, size: int) -> IntVector:
+        """An integer workspace. One of 32 bits is checked and then left alone, for a new one of 64."""
+        if in_place(name, value, "i", size).dtype != _INTEGER:
+            return np.zeros(size, np.int64)
+        return self.integers(name, value, size, "out")
 
     def matrix(
         self, name: str, value: Any, rows: int, columns: int, leading: int, intent: Intent = "in"
@@ -140,24 +153,63 @@ class Arrays:
         """The leading block of a 2-D array, or of a flat column-major one with that leading dimension."""
         if rows == 0 or columns == 0:
             return np.empty((rows, columns), order="F")
-        array = _array(name, value, "f", intent)
-        if array.ndim == 1:
-            flat = _leading(name, array, leading * (columns - 1) + rows)
-            step = flat.strides[0]
-            block = np.lib.stride_tricks.as_strided(flat, (rows, columns), (step, leading * step))
-        elif array.ndim == 2 and array.shape[0] >= rows and array.shape[1] >= columns:
-            block = array[:rows, :columns]
-        else:
-            raise ValueError(f"{name} has shape {array.shape}, but {rows} by {columns} are needed")
-        return self._contiguous(block, _REAL, intent)
+        return self._contiguous(name, _block(name, value, rows, columns, leading, intent), _REAL, intent)
 
-    def _contiguous(self, part: NDArray[Any], dtype: np.dtype[Any], intent: Intent) -> NDArray[Any]:
+    def padded(
+        self, name: str, value: Any, rows: int, columns: int, leading: int, intent: Intent = "in"
+    ) -> Matrix:
+        """`matrix` for kernels that ignore further rows: with all `leading` of them, if that saves a copy."""
+        if rows and columns and isinstance(value, np.ndarray) and value.flags.f_contiguous:
+            whole = len(value) >= leading * columns if value.ndim == 1 else value.shape[:1] == (leading,)
+            rows = max(rows, leading) if whole else rows
+        return self.matrix(name, value, rows, columns, leading, intent)
+
+    def _contiguous(self, name: str, part: NDArray[Any], dtype: np.dtype[Any], intent: Intent) -> Any:
         if part.dtype == dtype and (flags := part.flags).f_contiguous and flags.aligned:
             return part
+        return self._copy(part, dtype, intent)
+
+    def _copy(self, part: NDArray[Any], dtype: np.dtype[Any], intent: Intent) -> NDArray[Any]:
         copy: NDArray[Any] = np.array(part, dtype, order="F")
         if intent != "in":
             self._copies.append((part, copy))
         return copy
+
+
+class Prepared(Protocol):
+    """A solve that is set up over its arrays, and does not depend on the values in them."""
+
+    def solve(self, ifail: int) -> tuple[Any, ...]:
+        """Solve the problem that the arrays now hold, and return the routine's output scalars."""
+
+
+def arrays_for(confun: Any) -> Arrays:
+    """The arrays of a call. A Fortran program's callbacks bring their own, which can be kept."""
+    lent: Arrays | None = confun.arrays if isinstance(confun, Subroutine) else None
+    return lent or Arrays()
+
+
+def callback(
+    name: str, value: Any, kind: str = "", iuser: Any = None, ruser: Any = None
+) -> Callable[..., Any]:
+    """A procedure argument. Given the `kind` of its argument list, it may be a cfunc or a ctypes function."""
+    function: Callable[..., Any] = adopt(name, value, kind, iuser, ruser) if kind else value
+    if not callable(function):
+        raise TypeError(f"{name} must be callable, not {type(value).__name__}")
+    return function
+
+
+def _block(name: str, value: Any, rows: int, columns: int, leading: int, intent: Intent) -> NDArray[Any]:
+    array = _array(name, value, "f", intent)
+    if array.ndim == 2 and array.shape[0] >= rows and array.shape[1] >= columns:
+        return array[:rows, :columns]
+    if array.ndim != 1:
+        raise ValueError(f"{name} has shape {array.shape}, but {rows} by {columns} are needed")
+    if leading >= rows and len(array) >= leading * columns:
+        return array[: leading * columns].reshape(columns, leading).T[:rows]
+    flat = _leading(name, array, leading * (columns - 1) + rows)
+    step = flat.strides[0]
+    return np.lib.stride_tricks.as_strided(flat, (rows, columns), (step, leading * step))
 
 
 def in_place(name: str, value: Any, kind: Literal["f", "i"], size: int) -> NDArray[Any]:
