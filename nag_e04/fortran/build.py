@@ -19,11 +19,6 @@ _LIBRARY = "libnag_e04.dylib" if sys.platform == "darwin" else "libnag_e04.so"
 _PRODUCTS = (_LIBRARY, "nag_library.mod")
 _CHECKSUM = "checksum"
 _SECONDS = 300
-_ON_IMPORT = """
-from _nag_e04_embedded import ffi, lib
-from nag_e04.fortran.bridge import install
-ffi.def_extern(name="nag_e04_dispatch")(install(ffi, lib))
-"""
 
 
 class BuildError(OSError):
@@ -74,14 +69,14 @@ def _gfortran(*arguments: str, folder: Path | None = None) -> str:
     return done.stdout
 
 
-def _write_embedding(path: Path) -> None:
+def _write_embedding(path: Path, on_import: str) -> None:
     import cffi
 
     ffi = cffi.FFI()
     ffi.embedding_api(glue.PYTHON_ENTRY)
-    ffi.cdef(glue.UNIT_ROUTINES)
-    ffi.set_source("_nag_e04_embedded", glue.UNIT_ROUTINES)
-    ffi.embedding_init_code(_ON_IMPORT)
+    ffi.cdef(glue.CALLED_BY_PYTHON)
+    ffi.set_source("_nag_e04_embedded", glue.CALLED_BY_PYTHON)
+    ffi.embedding_init_code(on_import)
     with contextlib.redirect_stdout(io.StringIO()):  # standard output is for the flags alone
         ffi.emit_c_code(str(path))
 
@@ -93,7 +88,7 @@ def _rpath(folder: Path) -> list[str]:
 def _compile(sources: dict[str, str], folder: Path) -> None:
     for name, text in sources.items():
         (folder / name).write_text(text, encoding="ascii")
-    _write_embedding(folder / "embedding.c")
+    _write_embedding(folder / "embedding.c", sources["on_import.py"])
     python = _python_library()
     assert python is not None
     includes = [f"-I{sysconfig.get_path(name)}" for name in ("include", "platinclude")]
@@ -109,7 +104,11 @@ def _compile(sources: dict[str, str], folder: Path) -> None:
         folder=folder,
     )
     objects = sorted(path.name for path in folder.glob("*.o"))
-    naming = [f"-Wl,-install_name,@rpath/{_LIBRARY}"] if sys.platform == "darwin" else []
+    system = (
+        [f"-Wl,-install_name,@rpath/{_LIBRARY},-undefined,dynamic_lookup"]
+        if sys.platform == "darwin"
+        else ["-ldl"]
+    )
     _gfortran(
         "-shared",
         "-pthread",
@@ -118,7 +117,7 @@ def _compile(sources: dict[str, str], folder: Path) -> None:
         *objects,
         str(python),
         *_rpath(python.parent),
-        *naming,
+        *system,
         folder=folder,
     )
 
@@ -150,7 +149,7 @@ def _install(sources: dict[str, str], folder: Path) -> None:
             os.replace(Path(name, product), folder / product)
 
 
-def library_folder() -> Path:
+def library_folder(integer_bytes: int | None = None) -> Path:
     """Return the folder with the library and the module, building them if they are absent or damaged.
 
     Its name depends on the sources, the compiler and the Python installation. Older folders are
@@ -164,14 +163,14 @@ def library_folder() -> Path:
             "the linker would misread; set NAG_E04_CACHE to another folder"
         )
     sources = {
-        "entry_points.c": glue.entry_points(root),
-        "nag_library.f90": glue.library_module(),
-        "program_units.f90": Path(__file__).with_name("program_units.f90").read_text(encoding="ascii"),
+        "entry_points.c": glue.entry_points(root, integer_bytes),
+        "nag_library.f90": glue.library_module(integer_bytes),
+        "program_units.f90": glue.source("program_units.f90"),
+        "on_import.py": glue.on_import(integer_bytes),
     }
     ingredients = [
         *sources.values(),
-        glue.UNIT_ROUTINES,
-        _ON_IMPORT,
+        glue.CALLED_BY_PYTHON,
         _gfortran("-dumpfullversion"),
         sys.version,
     ]
@@ -181,7 +180,10 @@ def library_folder() -> Path:
     return folder
 
 
-def link_flags() -> list[str]:
-    """Return what gfortran needs to compile and link a program that calls the routines."""
-    folder = library_folder()
+def link_flags(integer_bytes: int | None = None) -> list[str]:
+    """Return what gfortran needs to compile and link a program that calls the routines.
+
+    Its integers have 4 or 8 bytes. Unless that is said they have 4, and each call checks that.
+    """
+    folder = library_folder(integer_bytes)
     return [f"-I{folder}", f"-L{folder}", "-lnag_e04", *_rpath(folder)]

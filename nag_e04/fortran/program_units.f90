@@ -25,6 +25,7 @@ integer(c_int) function nag_e04_write(unit, buffer, length, message) bind(c) res
   character(256) :: cause
   cause = ''
   write (unit, '(*(A))', iostat=status, iomsg=cause) buffer
+  if (unit == 6 .and. status == 0) flush (unit, iostat=status, iomsg=cause) ! keeps order with C's printf
   message = transfer(cause, message)
 end function
 

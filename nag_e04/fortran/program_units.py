@@ -29,6 +29,13 @@ class Action(IntEnum):
 _OPENING = {"r": Action.OPEN_READING, "w": Action.OPEN_WRITING, "a": Action.OPEN_APPENDING}
 
 
+def _narrowed(record: bytearray) -> bytearray:
+    """A record of UTF-16, which gfortran has cut at a single byte, without its mark and its zeros."""
+    if 3 * record.count(0) < len(record):
+        return record
+    return record.replace(b"\0", b"").removeprefix(codecs.BOM_UTF16_LE).removeprefix(codecs.BOM_UTF16_BE)
+
+
 class ProgramUnit:
     """One unit. It keeps no position of its own, so the program and the library can take turns."""
 
@@ -66,7 +73,7 @@ class ProgramUnit:
             if status == _END_OF_FILE and not record:
                 return None
             if status in (_END_OF_FILE, _END_OF_RECORD):
-                return record.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a").decode("latin-1")
+                return _narrowed(record).removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a").decode("latin-1")
         raise OSError(f"the line is longer than the limit of {MAX_LINE_LENGTH} characters")
 
     def write(self, record: str) -> None:

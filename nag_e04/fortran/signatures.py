@@ -1,69 +1,16 @@
-"""The Fortran argument lists of all routines. A line here is all that a new routine needs.
+"""The Fortran argument lists of all routines, in the notation of `foreign.argument_lists`.
 
-An argument is written `name:type`, or `name:type[extent]` or `name:type[rows,columns]` for an
-array, where an extent is a sum of integer arguments and constants. A scalar that is an output has
-`>` in front, and one that is input and output has `=`.
-
-    i, r, l    INTEGER, DOUBLE PRECISION, LOGICAL
-    c, c8      CHARACTER*(*), CHARACTER*8
-    NAME       a subroutine with the argument list CALLBACKS[NAME]
-    [*]        the user's own array, which goes to the callbacks untouched
+A line here is all that a new routine needs.
 """
 
-import re
-from typing import NamedTuple
-
-
-class Argument(NamedTuple):
-    """One dummy argument."""
-
-    name: str
-    kind: str
-    """i, r, l, c, or the name of a callback."""
-    length: int
-    """Of a CHARACTER; 0 if the caller's length counts."""
-    extents: tuple[str, ...]
-    is_input: bool
-    is_output: bool
-    """Whether it is a scalar that the Python routine returns."""
-
-    @property
-    def is_users(self) -> bool:
-        """Whether only the user knows its size."""
-        return self.extents == ("*",)
-
-
-_ARGUMENT = re.compile(r"([>=]?)(\w+):([irlc]|[A-Z_]+)(\d*)(?:\[(.+)\])?")
-
-
-def _parse(text: str) -> tuple[Argument, ...]:
-    arguments = []
-    for word in text.split():
-        found = _ARGUMENT.fullmatch(word)
-        assert found, word
-        intent, name, kind, length, extents = found.groups()
-        dimensions = tuple(extents.split(",")) if extents else ()
-        arguments.append(Argument(name, kind, int(length or 0), dimensions, intent != ">", bool(intent)))
-    return tuple(arguments)
-
+from nag_e04.foreign.argument_lists import CALLBACKS, USER
 
 _IFAIL = "=ifail:i"
-_USER = "iuser:i[*] ruser:r[*]"
 _WORK = "iwork:i[liwork] liwork:i work:r[lwork] lwork:i"
 _DENSE_SAVED = "lwsav:l[120] iwsav:i[610] rwsav:r[475]"
 _SPARSE_SAVED = "lwsav:l[20] iwsav:i[380] rwsav:r[285]"
 _SQOPT_SAVED = "cw:c8[600] iw:i[600] rw:r[600]"
 _SQOPT_SIZED = "cw:c8[lencw] lencw:i iw:i[leniw] leniw:i rw:r[lenrw] lenrw:i"
-
-_CALLBACKS = {
-    "CONFUN": f"=mode:i ncnln:i n:i ldcj:i needc:i[ncnln] x:r[n] c:r[ncnln] cjac:r[ldcj,n] nstate:i {_USER}",
-    "OBJFUN": f"=mode:i n:i x:r[n] >objf:r objgrd:r[n] nstate:i {_USER}",
-    "SUBFUN": f"=mode:i m:i n:i ldfj:i x:r[n] f:r[m] fjac:r[ldfj,n] nstate:i {_USER}",
-    "SUBFUN_NEEDFI": f"=mode:i m:i n:i ldfj:i needfi:i x:r[n] f:r[m] fjac:r[ldfj,n] nstate:i {_USER}",
-    "QPHX": "nstate:i ncolh:i x:r[ncolh] hx:r[ncolh]",
-    "QPHX_USER": f"nstate:i ncolh:i x:r[ncolh] hx:r[ncolh] {_USER}",
-    "QPHX_SQOPT": f"ncolh:i x:r[ncolh] hx:r[ncolh] nstate:i cuser:c8[*] {_USER}",
-}
 
 _LSSOL = f"""m:i n:i nclin:i ldc:i lda:i c:r[ldc,n] bl:r[n+nclin] bu:r[n+nclin] cvec:r[n]
     istate:i[n+nclin] kx:i[n] x:r[n] a:r[lda,n] b:r[m] >iter:i >obj:r clamda:r[n+nclin] {_WORK}"""
@@ -71,13 +18,13 @@ _LSSOL = f"""m:i n:i nclin:i ldc:i lda:i c:r[ldc,n] bl:r[n+nclin] bu:r[n+nclin] 
 _ALL = "[n+nclin+ncnln]"
 _NPSOL = f"""n:i nclin:i ncnln:i lda:i ldcj:i ldr:i a:r[lda,n] bl:r{_ALL} bu:r{_ALL} confun:CONFUN
     objfun:OBJFUN >iter:i istate:i{_ALL} c:r[ncnln] cjac:r[ldcj,n] clamda:r{_ALL} >objf:r objgrd:r[n]
-    r:r[ldr,n] x:r[n] {_WORK} {_USER}"""
+    r:r[ldr,n] x:r[n] {_WORK} {USER}"""
 
 
 def _least_squares(y: str, objfun: str) -> str:
     return f"""m:i n:i nclin:i ncnln:i lda:i ldcj:i ldfj:i ldr:i a:r[lda,n] bl:r{_ALL} bu:r{_ALL} {y}
         confun:CONFUN objfun:{objfun} >iter:i istate:i{_ALL} c:r[ncnln] cjac:r[ldcj,n] f:r[m]
-        fjac:r[ldfj,n] clamda:r{_ALL} >objf:r r:r[ldr,n] x:r[n] {_WORK} {_USER}"""
+        fjac:r[ldfj,n] clamda:r{_ALL} >objf:r r:r[ldr,n] x:r[n] {_WORK} {USER}"""
 
 
 def _sparse(qphx: str) -> str:
@@ -106,7 +53,7 @@ _ROUTINES = {
     "e04nca": f"{_LSSOL} {_DENSE_SAVED} {_IFAIL}",
     "e04ucf": f"{_NPSOL} {_IFAIL}",
     "e04uca": f"{_NPSOL} {_DENSE_SAVED} {_IFAIL}",
-    "e04udm": _CALLBACKS["CONFUN"],
+    "e04udm": CALLBACKS["CONFUN"],
     "e04upf": f"{_least_squares('', 'SUBFUN')} {_IFAIL}",
     "e04unf": f"{_least_squares('y:r[m]', 'SUBFUN')} {_IFAIL}",
     "e04usf": f"{_least_squares('y:r[m]', 'SUBFUN_NEEDFI')} {_IFAIL}",
@@ -114,15 +61,15 @@ _ROUTINES = {
     "e04mzf": f"""infile:i maxn:i maxm:i maxnnz:i xbldef:r xbudef:r mpslst:l >n:i >m:i >nnz:i >iobj:i
         >ncolh:i a:r[maxnnz] ha:i[maxnnz] ka:i[maxn+1] bl:r[maxn+maxm] bu:r[maxn+maxm] >start:c1
         names:c8[5] >nname:i crname:c8[maxn+maxm] xs:r[maxn+maxm] istate:i[maxn+maxm] {_IFAIL}""",
-    "e04nkf": f"{_sparse('QPHX')} {_IFAIL}",
-    "e04nka": f"{_sparse('QPHX_USER')} {_USER} {_SPARSE_SAVED} {_IFAIL}",
-    "e04nku": _CALLBACKS["QPHX"],
-    "e54nku": _CALLBACKS["QPHX_USER"],
+    "e04nkf": f"{_sparse('BARE_QPHX')} {_IFAIL}",
+    "e04nka": f"{_sparse('QPHX')} {USER} {_SPARSE_SAVED} {_IFAIL}",
+    "e04nku": CALLBACKS["BARE_QPHX"],
+    "e54nku": CALLBACKS["QPHX"],
     "e04nqf": f"""start:c1 qphx:QPHX_SQOPT m:i n:i ne:i nname:i lenc:i ncolh:i iobj:i objadd:r prob:c
         acol:r[ne] inda:i[ne] loca:i[n+1] bl:r[n+m] bu:r[n+m] c:r[lenc] names:c8[nname] helast:i[n+m]
         hs:i[n+m] x:r[n+m] pi:r[m] rc:r[n+m] =ns:i >ninf:i >sinf:r >obj:r {_SQOPT_SIZED}
-        cuser:c8[*] {_USER} {_IFAIL}""",
-    "e04nsh": _CALLBACKS["QPHX_SQOPT"],
+        cuser:c8[*] {USER} {_IFAIL}""",
+    "e04nsh": CALLBACKS["QPHX_SQOPT"],
     "e04npf": f"{_SQOPT_SIZED} {_IFAIL}",
     "e04nrf": f"ispecs:i {_SQOPT_SAVED} {_IFAIL}",
     "e04nsf": f"string:c {_SQOPT_SAVED} {_IFAIL}",
@@ -132,7 +79,10 @@ _ROUTINES = {
     "e04nyf": f"string:c >rvalue:r {_SQOPT_SAVED} {_IFAIL}",
 }
 
-CALLBACKS = {name: _parse(text) for name, text in _CALLBACKS.items()}
-ROUTINES = {name: _parse(text) for names, text in _ROUTINES.items() for name in names.split()}
+ROUTINES = {name: text for names, text in _ROUTINES.items() for name in names.split()}
 FUNCTIONS = frozenset({"x02ajf"})
 """The routines that are DOUBLE PRECISION functions. The others are subroutines."""
+FIXED_NAMES: dict[str, str] = {}
+"""The subroutine that each of the oldest drivers calls by name."""
+OWN_CALLBACKS: dict[str, str] = {}
+"""The library's routine that each of these may be given as a callback, and must recognise."""

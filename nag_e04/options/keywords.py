@@ -4,15 +4,20 @@ A keyword is written as in NAG's manuals, with capitals where they underline: in
 IN and B always suffice and the last word may be left out. Any shorter unambiguous form is accepted too.
 """
 
+import functools
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 LARGEST_INTEGER = 2**31 - 1
 _CARD_WIDTH, _STATEMENT_WIDTH = 80, 72
 _NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[ED]([+-]?\d+)|([+-]\d+))?", re.ASCII)
 _MOST_WORDS = 12
+_MOST_REMEMBERED = 256
+_LOOK_ALIKES = {0x2212: "-", 0x034F: "", 0x3164: " ", 0x2800: " "} | dict.fromkeys(range(0xFE00, 0xFE10), "")
+"""The minus sign; and the invisible characters that Unicode does not class with blanks or formatting."""
 
 
 class OptionError(ValueError):
@@ -57,9 +62,10 @@ class KeywordTable:
             keyword.option: float if keyword.takes is float else int for keyword in keywords
         }
         """The type of each option. Their order is their order in a caller's arrays: add at the end."""
+        self.parse = functools.lru_cache(_MOST_REMEMBERED)(self._parse_card)
+        """The setting in an option string, or None if it is blank or a comment. Loops repeat them."""
 
-    def parse(self, text: str) -> Setting | None:
-        """The setting in an option string, or None if it is blank or a comment."""
+    def _parse_card(self, text: str) -> Setting | None:
         try:
             return self._parse(words_of(text))
         except OptionError:
@@ -105,7 +111,23 @@ class KeywordTable:
 
 def words_of(text: str) -> list[str]:
     """The items of an option string, in capitals and without its comment."""
-    return text.partition("*")[0].replace("=", " ").upper().split()
+    return _as_seen(text.partition("*")[0]).replace("=", " ").upper().split()
+
+
+def _as_seen(text: str) -> str:
+    """The text as its author saw it, before a web page or a word processor had added to it.
+
+    Characters of no width go, and typographic blanks and minus signs become plain ones. A Fortran
+    program hands over UTF-8 one byte at a time.
+    """
+    if text.isascii() and text.isprintable():
+        return text
+    import unicodedata
+
+    with suppress(UnicodeError):
+        text = text.encode("latin-1").decode("utf-8")
+    plain = {"Cf": "", "Cc": " ", "Pd": "-"}
+    return "".join(plain.get(unicodedata.category(each), each) for each in text.translate(_LOOK_ALIKES))
 
 
 def _either(phrases: Iterable[str]) -> str:

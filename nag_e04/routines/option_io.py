@@ -1,5 +1,6 @@
 """What every family's option routines do: take one string, or read a Begin ... End file, and echo it."""
 
+from collections.abc import Callable
 from enum import IntEnum
 
 import units
@@ -22,10 +23,12 @@ class Inform(IntEnum):
     INVALID = 5
 
 
-def set_option(routine: str, settings: Settings, text: str) -> int:
+def set_option(routine: str, settings: Settings, text: str, printer: Callable[[], Printer] = Printer) -> int:
     """Apply one option string and return INFORM."""
-    out = Printer()
     complaint = _apply(settings, text)
+    if not (settings.listing or complaint):
+        return int(Inform.ACCEPTED)
+    out = printer()
     if settings.listing:
         if not settings.headed:
             out.text("")

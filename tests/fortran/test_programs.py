@@ -11,6 +11,7 @@ import pytest
 
 import nag_e04
 import units
+from nag_e04.foreign.argument_lists import parse
 from nag_e04.fortran.signatures import ROUTINES
 from tests.fortran import twins
 
@@ -23,7 +24,7 @@ def test_every_routine_has_a_signature_that_fits_its_python_function():
     for name, arguments in ROUTINES.items():
         parameters = inspect.signature(getattr(nag_e04, name)).parameters.values()
         python = [each.name for each in parameters if each.kind is not each.KEYWORD_ONLY]
-        fortran = [each.name for each in arguments if each.is_input]
+        fortran = [each.name for each in parse(arguments) if each.is_input]
         assert [each.replace("ruser", "user") for each in python] == [
             each.replace("ruser", "user") for each in fortran
         ]
