@@ -28,6 +28,7 @@ def shared():
 def fresh_program(monkeypatch):
     """Each test starts as a program does: default options, default dialect, units of its own."""
     monkeypatch.delenv("NAG_E04_DIALECT", raising=False)
+    monkeypatch.delenv("NAG_E04_STRATEGY", raising=False)
     start_afresh()
     with units.scope():
         yield
