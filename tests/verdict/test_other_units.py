@@ -1,0 +1,17 @@
+"""The first problems of tools/units_sweep.py."""
+
+from collections import Counter
+
+import pytest
+
+from tools.units_sweep import FALSE, FUNCTIONS, RIGHT, sweep
+
+
+@pytest.mark.parametrize("function", FUNCTIONS)
+def test_no_verdict_is_false_and_nearly_all_answers_are_right(function):
+    grades = sweep(function, range(200))
+    counts, wrong = (
+        Counter(grades.values()),
+        {seed: grade for seed, grade in grades.items() if grade != RIGHT},
+    )
+    assert counts[FALSE] == 0 and counts[RIGHT] >= 198, wrong
