@@ -36,6 +36,7 @@ _EXPORTS = {
     "nag_e04.teaching.narration": "explain",
     "nag_e04.teaching.figure": "plot",
     "nag_e04.api.batch": "solve_many",
+    "nag_e04.clients": "cvxpy_solver pulp_solver register_qpsolvers",
 }
 _HOME = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 
