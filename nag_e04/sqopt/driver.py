@@ -1,55 +1,61 @@
-"""The sparse solver from start to finish."""
+"""The classical sparse method from start to finish."""
 
 import contextlib
 
 import numpy as np
 
-from nag_e04.sqopt.elastic import Elastic
+from nag_e04.sqopt.basis.state import Outcome
+from nag_e04.sqopt.basis.workspace import Stop, Workspace
+from nag_e04.sqopt.elastic import Elastic, solve_or_stretch
 from nag_e04.sqopt.events import Note, Watch
-from nag_e04.sqopt.methods import DualSimplex
-from nag_e04.sqopt.model import Outcome
 from nag_e04.sqopt.phases import Phases
+from nag_e04.sqopt.prepare.first_basis import crash, slack_basis, warm_start
+from nag_e04.sqopt.prepare.scaling import find_scales
+from nag_e04.sqopt.prepare.standard_form import Units, standard_form
 from nag_e04.sqopt.problem import Exit, Parameters, Problem, Result, Start, State
-from nag_e04.sqopt.reporting import violations
-from nag_e04.sqopt.start import cold_start, crash_on_inequalities, dual_start, warm_start
-from nag_e04.sqopt.verdict import Point, has_other_optima, make_result, unscale, unscaled_errors
-from nag_e04.sqopt.workspace import Stop, Workspace
-
-_REFINEMENTS = 5
-_TIGHTEST_TOLERANCE = 1e-13
+from nag_e04.sqopt.report.result import Point, has_other_optima, make_result, unscale
 
 
 def solve(
     problem: Problem, parameters: Parameters, start: Start | None = None, watch: Watch | None = None
 ) -> Result:
-    """Solve a sparse LP or QP."""
-    work = Workspace(problem, parameters, watch)
-    phases = Phases(work)
-    point = None
+    """Solve a sparse LP or QP. The tolerances, and so the verdict, apply to the scaled problem."""
+    phases = Phases(scaled_workspace(problem, parameters, watch))
     try:
-        _begin(phases, start)
-        verdict, point = _solve_and_verify(phases)
+        choose_first_basis(phases, start or Start())
+        verdict, elastic = solve_or_stretch(phases)
+        if verdict == Exit.OPTIMAL:
+            return optimal_result(phases, unscale(phases, feasible=True), elastic)
     except Stop as stop:
-        verdict = stop.reason
-        _salvage(phases)
-    optimizing = (phases.reached_phase_2 or not phases.has_objective) and verdict != Exit.NOT_FINITE
-    feasible = optimizing and (point is not None or not violations(work, work.controls.feasibility).any())
-    return make_result(phases, verdict, point or unscale(phases, feasible), feasible)
+        return stopped_result(phases, stop.reason)
+    return unsolved_result(phases, verdict)
 
 
-def _begin(phases: Phases, start: Start | None) -> None:
-    """Choose the first basis."""
-    work = phases.work
-    linear = phases.has_objective and not phases.quadratic
-    if start is not None and start.warm:
+def scaled_workspace(problem: Problem, parameters: Parameters, watch: Watch | None) -> Workspace:
+    """Add the slacks, and scale."""
+    original = standard_form(problem, parameters.infinite_bound)
+    scaling = find_scales(original, len(problem.matrix.start) - 1, parameters)
+    if watch and scaling.passes:
+        watch.observer(scaling._replace(scales=scaling.scales.copy()))
+    return Workspace(
+        problem, parameters, watch, original, Units(scaling.scales, float(parameters.goal) or 1.0)
+    )
+
+
+def choose_first_basis(phases: Phases, start: Start) -> None:
+    """The caller's basis, or else a crash. Crash Option 3 meets the equality rows before the others."""
+    work, n, option = phases.work, phases.work.n, phases.work.parameters.crash_option
+    if start.warm:
         warm_start(work, start)
-    elif start is None and work.fast and linear and work.parameters.crash_option > 0 and dual_start(work):
-        phases.run(DualSimplex(work), 1, confirm=False)
-    else:
-        preference = cold_start(work, start or Start())
-        if work.parameters.crash_option == 3 and not work.fast:
-            _satisfy_equalities(phases)
-            crash_on_inequalities(work, preference)
+        return
+    preference = slack_basis(work, start)
+    crash(work, preference, (work.lower[n:] == work.upper[n:]) & (option > 0))
+    if option == 3:
+        _satisfy_equalities(phases)
+        slack, tolerance = work.basis.x[n:], work.controls.feasibility
+        violated = (slack < work.lower[n:] - tolerance) | (slack > work.upper[n:] + tolerance)
+        if violated.any():
+            crash(work, preference, violated)
 
 
 def _satisfy_equalities(phases: Phases) -> None:
@@ -66,48 +72,26 @@ def _satisfy_equalities(phases: Phases) -> None:
     work.restore_bounds()
 
 
-def _solve_and_verify(phases: Phases) -> tuple[Exit, Point | None]:
-    """Solve the scaled problem, to tighter tolerances each time, until the unscaled one is solved too."""
-    work, parameters, controls = phases.work, phases.work.parameters, phases.work.controls
-    lower, upper = work.original.lower, work.original.upper
-    marked = work.problem.elastic is not None and work.problem.elastic.any()
-    may_stretch = marked and parameters.elastic_mode > 0
-    # To minimise only the violations from the outset is to begin with phase 1.
-    stretch_at_once = may_stretch and parameters.elastic_mode == 2 and parameters.elastic_objective != 2
-    elastic = None
-    for _ in range(_REFINEMENTS):
-        if elastic is None:
-            verdict = Exit.INFEASIBLE if stretch_at_once else phases.solve()
-            if verdict == Exit.INFEASIBLE and may_stretch:
-                elastic = Elastic(phases)
-                lower, upper = np.where(elastic.below, -np.inf, lower), np.where(elastic.above, np.inf, upper)
-        if elastic is not None:
-            verdict = elastic.solve()
-        if verdict != Exit.OPTIMAL:
-            return verdict, None
-
-        point = unscale(phases, feasible=True)
-        primal, dual = unscaled_errors(phases, point, lower, upper)
-        if primal <= parameters.feasibility_tolerance and dual <= parameters.optimality_tolerance:
-            if elastic is not None:
-                return elastic.conclude(point.x), point
-            weak = phases.has_objective and has_other_optima(phases, point)
-            return Exit.WEAK if weak else Exit.OPTIMAL, point
-        work.remark(Note.REFINING, float(primal), float(dual))
-        controls.feasibility = _tightened(controls.feasibility, primal, parameters.feasibility_tolerance)
-        controls.optimality = _tightened(controls.optimality, dual, parameters.optimality_tolerance)
-        work.tighten_pivoting()
-        phases.simplex.settle()
-    return Exit.INACCURATE, point
+def optimal_result(phases: Phases, point: Point, elastic: Elastic | None) -> Result:
+    """The result at a minimiser, which may be weak, or violate elastic bounds."""
+    if elastic is not None:
+        verdict = elastic.conclude(point.x)
+    else:
+        verdict = Exit.WEAK if phases.has_objective and has_other_optima(phases, point) else Exit.OPTIMAL
+    return make_result(phases, verdict, point, feasible=True)
 
 
-def _tightened(working: float, error: float, allowed: float) -> float:
-    if error <= allowed:
-        return working
-    return min(working, max(working * min(0.1, 0.3 * allowed / error), _TIGHTEST_TOLERANCE))
+def unsolved_result(phases: Phases, verdict: Exit) -> Result:
+    """The result at any other point, with the multipliers of the phase to which it belongs."""
+    work = phases.work
+    optimizing = (phases.reached_phase_2 or not phases.has_objective) and verdict != Exit.NOT_FINITE
+    feasible = (
+        optimizing and verdict != Exit.INFEASIBLE and not work.violations(work.controls.feasibility).any()
+    )
+    return make_result(phases, verdict, unscale(phases, feasible), feasible)
 
 
-def _salvage(phases: Phases) -> None:
+def stopped_result(phases: Phases, reason: Exit) -> Result:
     """After a sudden stop, leave a point on its true bounds, and factors that belong to it."""
     work = phases.work
     work.restore_bounds()
@@ -119,3 +103,4 @@ def _salvage(phases: Phases) -> None:
         work.basis.state[work.n :] = State.BASIC
         with contextlib.suppress(Stop):
             work.new_basis()
+    return unsolved_result(phases, reason)

@@ -12,7 +12,6 @@ from nag_e04.jit import Vector
 from nag_e04.sqopt.events import Note
 from nag_e04.sqopt.phases import Phases
 from nag_e04.sqopt.problem import Exit, Goal, State
-from nag_e04.sqopt.reporting import reduced_costs
 
 _IDLE_ROUNDS = 100
 """Rounds in a row that may change pieces without an iteration."""
@@ -89,7 +88,7 @@ class Elastic:
     def _change_pieces(self) -> bool:
         """Move over every variable that sits where two pieces meet and would gain by crossing."""
         work, side, state = self.work, self.side, self.work.basis.state
-        reduced, pi_norm = reduced_costs(work, self.phases.optimizer.gradient)
+        reduced, pi_norm = work.reduced_costs(self.phases.optimizer.gradient)
         beyond = self.price + work.controls.optimality * pi_norm
         at_lower = (state == State.LOWER) | (state == State.FIXED)
         at_upper = (state == State.UPPER) | (state == State.FIXED)
@@ -97,3 +96,16 @@ class Elastic:
         up = at_upper & (reduced < -beyond) & ((side < 0.0) | self.above)
         side += up - 1.0 * down
         return bool(down.any() or up.any())
+
+
+def solve_or_stretch(phases: Phases) -> tuple[Exit, Elastic | None]:
+    """Both phases; in elastic mode if the options ask for it, at once or when there is no feasible point."""
+    marked, parameters = phases.work.problem.elastic, phases.work.parameters
+    if marked is None or not marked.any() or parameters.elastic_mode == 0:
+        return phases.solve(), None
+    # To minimise only the violations from the outset is to begin with phase 1.
+    at_once = parameters.elastic_mode == 2 and parameters.elastic_objective != 2
+    if not at_once and (verdict := phases.solve()) != Exit.INFEASIBLE:
+        return verdict, None
+    elastic = Elastic(phases)
+    return elastic.solve(), elastic

@@ -8,6 +8,7 @@ Indices are 0-based. A *variable* j < n is a column of A, and variable n + i is 
 row i. Callers check their arguments first; nothing they pass in is changed.
 """
 
+import math
 from collections.abc import Callable
 from enum import IntEnum
 from typing import NamedTuple
@@ -123,6 +124,8 @@ class Parameters(NamedTuple):
     elastic_mode: int = 1
     elastic_objective: int = 1
     elastic_weight: float = 1.0
+    deadline: float = math.inf
+    """The value of `time.monotonic` at which to stop."""
 
 
 FAST = Parameters(
@@ -157,11 +160,12 @@ class Exit(IntEnum):
     SINGULAR_BASIS = 8
     """The basis stayed singular through every attempt to repair it."""
     INACCURATE = 9
-    """The tolerances could not be met on the unscaled problem, nor infeasibility be proved."""
+    """Neither optimality nor infeasibility could be shown."""
     ELASTIC_OPTIMAL = 10
     """The elastic objective is at its minimum, and some elastic bounds are violated."""
     NOT_FINITE = 11
     """A Hessian product held a NaN or an infinity."""
+    TIME_LIMIT = 12
 
 
 class Statistics(NamedTuple):
@@ -202,6 +206,9 @@ class Result(NamedTuple):
     pi_norm: float
     """max(1, sum|pi|/sqrt(m)), the size against which the classical method judges multipliers."""
     statistics: Statistics
+    certificate: Vector | None = None
+    """If unbounded, a ray (p, Ap). If infeasible, multipliers (z, y) with z + A'y = 0 whose products with
+    their bounds (the lower where positive, the upper where negative) have a positive sum."""
 
     @property
     def objective(self) -> float:

@@ -1,12 +1,23 @@
 import pytest
 
-from tests.sqopt.problems import STRATEGIES
+from tests.sqopt.problems import METHODS
 
 
-@pytest.fixture(params=STRATEGIES)
-def parameters(request):
-    """The defaults of each strategy."""
-    return STRATEGIES[request.param]
+@pytest.fixture(params=METHODS)
+def method(request):
+    """The name of each method in turn."""
+    return request.param
+
+
+@pytest.fixture
+def solve(method):
+    return METHODS[method][0]
+
+
+@pytest.fixture
+def parameters(method):
+    """The method's defaults."""
+    return METHODS[method][1]
 
 
 @pytest.fixture(autouse=True)

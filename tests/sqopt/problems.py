@@ -3,14 +3,17 @@
 from typing import NamedTuple
 
 import numpy as np
+import pytest
 from scipy import optimize, sparse
 
 from nag_e04 import sqopt
+from nag_e04.guarded import active_set
 from nag_e04.sqopt import Exit, State
 
 CLASSICAL = sqopt.Parameters(iteration_limit=5000)
-FAST = sqopt.FAST._replace(iteration_limit=5000)
-STRATEGIES = {"classical": CLASSICAL, "fast": FAST}
+GUARDED = active_set.DEFAULTS._replace(iteration_limit=5000)
+METHODS = {"classical": (sqopt.solve, CLASSICAL), "guarded": (active_set.solve, GUARDED)}
+guarded_only = pytest.mark.parametrize("method", ["guarded"])
 SOLVED = (Exit.OPTIMAL, Exit.WEAK)
 
 

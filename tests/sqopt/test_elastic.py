@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from nag_e04.sqopt import Exit, Goal, solve
+from nag_e04.sqopt import Exit, Goal
 from tests.sqopt.problems import SOLVED, Dense, dense, random_problem
 
 
@@ -19,7 +19,7 @@ def with_penalties(data, elastic, weight):
 
 @pytest.mark.parametrize("quadratic", [False, True])
 @pytest.mark.parametrize("objective", [0, 1, 2])
-def test_the_penalised_objective_is_minimised(parameters, quadratic, objective):
+def test_the_penalised_objective_is_minimised(solve, parameters, quadratic, objective):
     seen = set()
     for seed in range(50):
         data = random_problem(seed, quadratic, feasible=False, spread=seed % 3 / 2)
@@ -54,7 +54,7 @@ def test_the_penalised_objective_is_minimised(parameters, quadratic, objective):
     ],
 )
 @pytest.mark.parametrize("goal", [Goal.MINIMIZE, Goal.MAXIMIZE])
-def test_when_elastic_mode_begins(parameters, goal, mode, least, verdict, x):
+def test_when_elastic_mode_begins(solve, parameters, goal, mode, least, verdict, x):
     problem = dense([[1]], [0, least], [2, np.inf], [5 * goal]).problem(elastic=np.array([0, 1]))
     result = solve(problem, parameters._replace(goal=goal, elastic_mode=mode, elastic_weight=4.0))
     assert result.exit == verdict

@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 
 from nag_e04.sqopt import Exit, Factorization, Iteration, Note, Remark, Scaling, Start, State, Watch, solve
+from nag_e04.sqopt.driver import choose_first_basis, scaled_workspace
 from nag_e04.sqopt.phases import Phases
-from nag_e04.sqopt.start import cold_start
-from nag_e04.sqopt.workspace import Workspace
 from tests.sqopt.problems import CLASSICAL, assert_optimal, dense, random_problem
 
 LARGE = random_problem(4, size=150, spread=1)
@@ -38,7 +37,7 @@ def events(kind, data=LARGE, start=None, **changes):
     ],
     ids=lambda change: "-".join(change),
 )
-def test_extreme_settings_still_solve(parameters, change):
+def test_extreme_settings_still_solve(solve, parameters, change):
     for seed in range(12):
         data = random_problem(seed, seed % 4 > 1, 50, spread=1)
         assert_optimal(data, solve(data.problem(), parameters._replace(**change)))
@@ -105,8 +104,10 @@ def test_the_check_frequency_catches_a_drifting_point():
         if isinstance(event, Remark) and event.note == Note.LARGE_RESIDUAL:
             remarks.append(event.itn)
 
-    work = Workspace(LARGE.problem(), CLASSICAL._replace(check_frequency=4, crash_option=0), Watch(disturb))
-    cold_start(work, Start())
+    work = scaled_workspace(
+        LARGE.problem(), CLASSICAL._replace(check_frequency=4, crash_option=0), Watch(disturb)
+    )
+    choose_first_basis(Phases(work), Start())
     assert Phases(work).solve() == Exit.OPTIMAL
     assert remarks == [4]
 
@@ -134,7 +135,7 @@ def test_the_singularity_tolerance_decides_on_a_repair():
         assert (Note.BASIS_REPAIRED in notes) == repaired
 
 
-def test_tolerances_and_infinities(parameters):
+def test_tolerances_and_infinities(solve, parameters):
     def verdict(data, **changes):
         return solve(data.problem(), parameters._replace(scale_option=0, **changes))
 
@@ -158,6 +159,8 @@ def test_the_rank_tolerance_decides_what_is_singular():
         assert (Note.SINGULAR_HESSIAN in notes) == singular
 
 
-def test_a_point_that_is_feasible_only_when_scaled_is_refined():
-    data = dense([[1e6, 1e6]], [0, 0, 0.1], [1, 1, np.inf], [1, 2])
-    assert Note.REFINING in [remark.note for remark in events(Remark, data, crash_option=0)]
+def test_only_the_guarded_method_refines_a_point_that_is_feasible_only_when_scaled(solve, parameters, method):
+    data = dense([[1e8, 1e8]], [0, 0, 0.1], [1, 1, np.inf], [1, 2])
+    result = solve(data.problem(), parameters._replace(crash_option=0))
+    assert result.exit == Exit.OPTIMAL
+    assert result.x[2] == pytest.approx(0.1 if method == "guarded" else 0.0)

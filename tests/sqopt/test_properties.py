@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 import nag_e04
-from nag_e04.sqopt import Exit, Goal, Start, Watch, solve
+from nag_e04.guarded.active_set import start_near
+from nag_e04.sqopt import Exit, Goal, Start, Watch
 from tests.sqopt.problems import (
-    FAST,
     SOLVED,
     assert_optimal,
     compressed,
-    dense,
+    guarded_only,
     highs,
     random_problem,
     true_verdict,
@@ -21,14 +21,14 @@ kinds = pytest.mark.parametrize("quadratic", [False, True], ids=["lp", "qp"])
 
 @kinds
 @pytest.mark.parametrize(("size", "spread", "count"), [(8, 0, 120), (25, 3, 80), (120, 1, 12)])
-def test_optimality_conditions_hold(parameters, quadratic, size, spread, count):
+def test_optimality_conditions_hold(solve, parameters, quadratic, size, spread, count):
     for seed in range(count):
         data = random_problem(seed, quadratic, size, spread=spread)
         assert_optimal(data, solve(data.problem(callback=seed % 3 == 0), parameters))
 
 
 @kinds
-def test_verdicts_and_objectives_agree_with_highs(parameters, quadratic):
+def test_verdicts_and_objectives_agree_with_highs(solve, parameters, quadratic):
     seen = set()
     for seed in range(70):
         data = random_problem(seed, quadratic, 20, feasible=seed % 3 > 0, bounded=False)
@@ -39,20 +39,6 @@ def test_verdicts_and_objectives_agree_with_highs(parameters, quadratic):
         if truth == Exit.OPTIMAL and not quadratic:
             assert result.objective == pytest.approx(highs(data).fun, abs=1e-6)
     assert seen == {Exit.OPTIMAL, Exit.INFEASIBLE, Exit.UNBOUNDED}
-
-
-def test_multipliers_prove_infeasibility(parameters):
-    proved = 0
-    for seed in range(60):
-        data = random_problem(seed, size=20, feasible=False, spread=1)
-        result = solve(data.problem(), parameters)
-        if result.exit == Exit.INFEASIBLE:
-            pi = result.multipliers[data.a.shape[1] :]
-            weights = np.concatenate((data.a.T @ pi, -pi))  # weights'(x, s) is 0 wherever s = Ax
-            used = abs(weights) > 1e-9
-            assert weights[used] @ np.where(weights > 0, data.upper, data.lower)[used] < -1e-7
-            proved += 1
-    assert proved > 15
 
 
 def dense_objective(data):
@@ -69,7 +55,7 @@ def dense_objective(data):
     return objective
 
 
-def test_objectives_agree_with_the_dense_solver(parameters):
+def test_objectives_agree_with_the_dense_solver(solve, parameters):
     for option in ("Nolist", "Print Level = 0", "Problem Type = QP2"):
         nag_e04.e04nef(option)
     for seed in range(50):
@@ -78,7 +64,7 @@ def test_objectives_agree_with_the_dense_solver(parameters):
 
 
 @kinds
-def test_maximizing_the_negative(parameters, quadratic):
+def test_maximizing_the_negative(solve, parameters, quadratic):
     for seed in range(25):
         data = random_problem(seed, quadratic, spread=1)
         data = data._replace(c=-data.c, h=-data.h if quadratic else None)
@@ -86,7 +72,7 @@ def test_maximizing_the_negative(parameters, quadratic):
 
 
 @kinds
-def test_an_objective_row_adds_to_the_costs(parameters, quadratic):
+def test_an_objective_row_adds_to_the_costs(solve, parameters, quadratic):
     for seed in range(20):
         data = random_problem(seed, quadratic)
         n = len(data.c)
@@ -104,7 +90,7 @@ def test_an_objective_row_adds_to_the_costs(parameters, quadratic):
 
 
 @kinds
-def test_a_warm_start_at_the_solution_takes_no_step(parameters, quadratic):
+def test_a_warm_start_at_the_solution_takes_no_step(solve, parameters, quadratic):
     for seed in range(40):
         data = random_problem(seed, quadratic, 20, spread=1)
         first = solve(data.problem(), parameters)
@@ -115,7 +101,7 @@ def test_a_warm_start_at_the_solution_takes_no_step(parameters, quadratic):
 
 @kinds
 @pytest.mark.parametrize("warm", [False, True])
-def test_any_start_leads_to_the_solution(parameters, quadratic, warm):
+def test_any_start_leads_to_the_solution(solve, parameters, quadratic, warm):
     for seed in range(50):
         data, rng = random_problem(seed, quadratic, 15), np.random.default_rng(seed)
         states = rng.integers(0, 4 if warm else 6, len(data.lower))
@@ -135,7 +121,7 @@ def bits(result):
 
 
 @kinds
-def test_interpreted_and_compiled_runs_give_the_same_bits(parameters, quadratic, monkeypatch):
+def test_interpreted_and_compiled_runs_give_the_same_bits(solve, parameters, quadratic, monkeypatch):
     problems = [
         random_problem(seed, quadratic, 30, seed % 4 > 0, spread=seed % 3).problem() for seed in range(12)
     ]
@@ -145,7 +131,7 @@ def test_interpreted_and_compiled_runs_give_the_same_bits(parameters, quadratic,
 
 
 @kinds
-def test_watching_changes_nothing_and_shows_every_step(parameters, quadratic):
+def test_watching_changes_nothing_and_shows_every_step(solve, parameters, quadratic):
     for seed in range(12):
         data, events = random_problem(seed, quadratic, 40, spread=1), []
         kept = [array.copy() for array in data[:4]]
@@ -162,33 +148,38 @@ def test_watching_changes_nothing_and_shows_every_step(parameters, quadratic):
                 )
 
 
-def wide_problem(seed, n=600):
-    """Bounded columns and a few rows, which the fast strategy begins with the dual method."""
-    rng = np.random.default_rng(seed)
-    m = rng.integers(1, 25)
-    a = rng.integers(-3, 4, (m, n)) * (rng.random((m, n)) < rng.choice([0.05, 0.6]))
-    c = rng.integers(-4, 5, n) if seed % 2 else rng.normal(size=n)
-    upper = np.where((c >= 0) & (rng.random(n) < 0.1 * (seed % 3)), np.inf, rng.integers(0, 3, n))
-    rows = a @ (rng.random(n) * np.minimum(upper, 1)) + (1e4 if seed % 6 == 0 else 0)
-    gaps = rng.choice([0, 0, 1, np.inf], (2, m))
-    return dense(a, [*[0] * n, *(rows - gaps[0])], [*upper, *(rows + gaps[1])], c)
-
-
-def test_wide_problems_take_few_iterations():
-    for seed in range(24):
-        data = wide_problem(seed)
-        result, peer = solve(data.problem(), FAST), highs(data)
-        assert result.iterations < 400
-        if peer.success:
-            assert_optimal(data, result)
-            assert result.objective == pytest.approx(peer.fun, abs=1e-6)
+@kinds
+def test_certificates_prove_their_verdicts(solve, parameters, quadratic):
+    seen = set()
+    for seed in range(60):
+        data = random_problem(seed, quadratic, 20, feasible=seed % 2 > 0, bounded=False, spread=1)
+        result, n = solve(data.problem(), parameters), len(data.c)
+        seen.add(result.exit)
+        if result.exit in SOLVED:
+            assert result.certificate is None
+            continue
+        v = result.certificate / abs(result.certificate).max()
+        used = abs(v) > 1e-9
+        if result.exit == Exit.INFEASIBLE:
+            np.testing.assert_allclose(v[:n], -data.a.T @ v[n:], atol=1e-9)
+            assert v[used] @ np.where(v > 0, data.lower, data.upper)[used] > 0
         else:
-            assert result.exit == Exit.INFEASIBLE
+            np.testing.assert_allclose(v[n:], data.a @ v[:n], atol=1e-9)
+            np.testing.assert_allclose(data.gradient(v[:n]), data.c, atol=1e-7)
+            assert np.isinf(np.where(v > 0, data.upper, data.lower)[used]).all()
+            assert data.c @ v[:n] < 0
+    assert seen >= {Exit.INFEASIBLE, Exit.UNBOUNDED}
 
 
-def test_the_dual_method_gives_the_same_bits_interpreted_and_watched(monkeypatch):
-    problem = wide_problem(1).problem()
-    compiled = bits(solve(problem, FAST))
-    assert solve(problem, FAST._replace(iteration_limit=2)).exit == Exit.ITERATION_LIMIT
-    monkeypatch.setenv("NAG_E04_JIT", "never")
-    assert bits(solve(problem, FAST, None, Watch(lambda _: None, snapshots=True))) == compiled
+@kinds
+@guarded_only
+def test_a_point_near_the_solution_is_polished_in_a_few_steps(solve, parameters, quadratic):
+    cold = warm = 0
+    for seed in range(20):
+        data = random_problem(seed, quadratic, 60)
+        first = solve(data.problem(), parameters)
+        near = first.x[: len(data.c)] + 1e-10 * np.random.default_rng(seed).normal(size=len(data.c))
+        again = solve(data.problem(), parameters, start_near(data.problem(), near, first.multipliers))
+        assert_optimal(data, again)
+        cold, warm = cold + first.iterations, warm + again.iterations
+    assert warm < 0.7 * cold

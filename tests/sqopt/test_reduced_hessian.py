@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from nag_e04.sqopt.reduced_hessian import (
+from nag_e04.sqopt.quadratic.reduced_hessian import (
     back_substitute,
     delete_column,
     exchange_column,

@@ -1,0 +1,1 @@
+"""The iterate, and the basis B that keeps it on Ax - s = 0."""

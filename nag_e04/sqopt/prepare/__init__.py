@@ -1,0 +1,1 @@
+"""Before the first iteration: slacks, scales and the first basis."""

@@ -1,0 +1,1 @@
+"""The reduced-gradient method: phase 2 of a quadratic problem."""
