@@ -2,8 +2,8 @@
 
 python -m tools.cold_start [--untimed]
 
-Exit 0 if each installation prints the manual's listing in at most five times the time of importing NumPy.
-The git installation is of the last commit. With --untimed, only the listing counts.
+Exit 0 if each installation runs the README's Python examples, and prints the manual's listing in at most five
+times the time of importing NumPy. The git installation is of the last commit. --untimed ignores the time.
 """
 
 import argparse
@@ -41,6 +41,8 @@ def _ratio(folder: Path, source: str) -> float:
         ratios.append(_seconds([programs / "nag-e04", "example", "e04ncf"], folder) / numpy)
     compare = programs / "nag-e04", "compare", ROOT / "reference/e04ncf/mark24-flat.r", folder / "out"
     subprocess.run(compare, check=True, stdout=subprocess.DEVNULL)
+    readme = programs / "python", ROOT / "tools/doc_examples.py", ROOT / "README.md"
+    subprocess.run(readme, cwd=folder, check=True)
     return statistics.median(ratios)
 
 

@@ -2,16 +2,17 @@
 
 import argparse
 import sys
+from importlib import import_module
 
 from nag_e04 import observers
 from nag_e04.cli import teaching
-from nag_e04.examples import NAMES
+from nag_e04.examples import HOMES
 from nag_e04.examples.harness import Outcome, run_example
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments."""
-    parser.add_argument("name", metavar="NAME", help=", ".join(NAMES))
+    parser.add_argument("name", metavar="NAME", nargs="?", help="a routine (default: list the examples)")
     parser.add_argument("data", metavar="DATA", nargs="?", help="data deck, or - (default: the packaged one)")
     parser.add_argument("--options", metavar="FILE", help="options file, for a program that reads one")
     parser.add_argument(
@@ -22,11 +23,22 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Exit 0 if the problem was solved, 1 if not, 2 for bad input."""
+    if arguments.name is None:
+        _list_examples()
+        return 0
     outcome = _run_observed(arguments) if teaching.wanted(arguments) else _run(arguments)
     sys.stdout.flush()
     for fault in outcome.faults:
         print(f"nag-e04: {fault}", file=sys.stderr)
     return outcome.status
+
+
+def _list_examples() -> None:
+    """The names of each family, under the heading of its module."""
+    print("Run an example with: nag-e04 example NAME [DATA]")
+    for module, names in HOMES.items():
+        heading = str(import_module(module).__doc__).partition("\n")[0]
+        print(f"\n{heading}\n    {names}")
 
 
 def _run(arguments: argparse.Namespace) -> Outcome:

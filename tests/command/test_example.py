@@ -85,3 +85,8 @@ def test_every_public_name_exists_and_is_in_the_docs():
 def test_a_closed_standard_stream(monkeypatch, stream, status):
     monkeypatch.setattr(f"sys.{stream}", None)
     assert main(["solve", str(reference_folder() / "e04mzf" / "example.mps")]) == status
+
+
+def test_without_a_name_the_examples_are_listed(capsys):
+    assert main(["example"]) == 0
+    assert set(NAMES) <= set(capsys.readouterr().out.split())
