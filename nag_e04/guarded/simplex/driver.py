@@ -1,0 +1,108 @@
+"""The whole solve: presolve, the simplex method or its rival, and a last look at the original program."""
+
+import contextlib
+from collections.abc import Callable
+
+from nag_e04.guarded import presolve
+from nag_e04.guarded.presolve import Program
+from nag_e04.guarded.simplex.crossover import cross_over
+from nag_e04.guarded.simplex.monitor import Monitor, Stop
+from nag_e04.guarded.simplex.phases import Phases
+from nag_e04.guarded.simplex.primal import has_level_edge
+from nag_e04.guarded.simplex.problem import Method, Outcome, Rival, Settings, Solution, Start
+from nag_e04.guarded.simplex.tableau import Tableau
+from nag_e04.sqopt.events import Watch
+
+_SECONDS_OF_WORK = 1e-9
+_WORK_BEFORE_ASKING = 500
+"""For each entry of the matrix. Setting the rival up costs a fraction of this."""
+_PATIENCE = 0.5
+"""The simplex method may use this share of the time that its rival is expected to need."""
+
+
+class _Overtaken(Exception):
+    """The rival should take over."""
+
+
+def solve(
+    program: Program,
+    settings: Settings = Settings(),  # noqa: B008
+    start: Start | None = None,
+    watch: Watch | None = None,
+    rival: Callable[[Program], Rival] | None = None,
+) -> Solution:
+    """Solve a linear program. `rival` sets up an interior-point method, for use when it promises to be faster.
+
+    A warm start, or an observer that follows each step, gets neither the presolve nor the rival.
+    """
+    monitor = Monitor(settings, watch)
+    if start is not None or (monitor.follows_steps and settings.method != Method.INTERIOR):
+        rival = None
+    reduction = None
+    if start is None and settings.presolve and not monitor.follows_steps:
+        reduction = presolve.reduce(program)
+    if reduction is not None:
+        monitor.constant = reduction.constant
+        tableau, outcome = _optimize(reduction.program, monitor, None, rival)
+        if outcome != Outcome.OPTIMAL:
+            tableau.refresh_values()
+            tableau.refresh_costs()
+        start, rival = Start(reduction.restore(tableau.point()).states), None
+        monitor.constant = 0.0
+        del tableau, reduction
+    return _solution(*_optimize(program, monitor, start, rival))
+
+
+def _optimize(
+    program: Program, monitor: Monitor, start: Start | None, rival: Callable[[Program], Rival] | None
+) -> tuple[Tableau, Outcome]:
+    tableau, method = Tableau(program, monitor.control), monitor.settings.method
+    tableau.load(start)
+    try:
+        if rival is not None and method != Method.SIMPLEX and tableau.m > 0:
+            race = _Race(tableau, rival)
+            if method == Method.AUTO:
+                with contextlib.suppress(_Overtaken):
+                    return tableau, Phases(tableau, monitor, race.check).optimize()
+            if (found := race.rival().run()) is not None:
+                monitor.control.iterations += found[2]
+                cross_over(tableau, monitor, found[0], found[1])
+            else:
+                tableau.factorize()
+                tableau.set_bounds(program.lower, program.upper)
+        return tableau, Phases(tableau, monitor).optimize()
+    except Stop as stop:
+        return tableau, stop.outcome
+
+
+class _Race:
+    """Decides when the simplex method has had its chance. It counts operations, so runs are repeatable."""
+
+    def __init__(self, tableau: Tableau, set_up: Callable[[Program], Rival]) -> None:
+        self._tableau, self._set_up = tableau, set_up
+        self._rival: Rival | None = None
+
+    def rival(self) -> Rival:
+        if self._rival is None:
+            self._rival = self._set_up(self._tableau.program)
+        return self._rival
+
+    def check(self) -> None:
+        work = self._tableau.control.work
+        if work > _WORK_BEFORE_ASKING * self._tableau.size + 20_000_000:
+            if work * _SECONDS_OF_WORK > _PATIENCE * self.rival().seconds:
+                raise _Overtaken
+
+
+def _solution(t: Tableau, outcome: Outcome) -> Solution:
+    ray, weak = None, False
+    if outcome == Outcome.OPTIMAL:
+        weak = t.compiled(has_level_edge, 5)(t.matrix, t.v, t.basics, t.lu, t.vectors.column, t.control)
+    else:
+        if outcome == Outcome.INFEASIBLE:
+            ray = t.row_weights()
+        elif outcome == Outcome.UNBOUNDED:
+            ray = t.control.sign * t.edge()[: t.n]
+        t.refresh_values()
+        t.refresh_costs()
+    return Solution(outcome, *t.point(), t.control.iterations, ray, bool(weak))

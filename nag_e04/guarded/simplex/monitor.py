@@ -1,0 +1,77 @@
+"""What happens when compiled iterations pause: limits are checked, and an observer gets a record."""
+
+import time
+
+import numpy as np
+
+from nag_e04.guarded.simplex.problem import Outcome, Settings
+from nag_e04.guarded.simplex.state import Control
+from nag_e04.guarded.simplex.tableau import Tableau
+from nag_e04.sqopt.events import Iteration, Snapshot, Watch
+from nag_e04.sqopt.problem import State
+
+_WORK_BETWEEN_PAUSES = 30_000_000
+
+
+class Stop(Exception):
+    """A limit has been reached."""
+
+    def __init__(self, outcome: Outcome) -> None:
+        self.outcome = outcome
+
+
+class Monitor:
+    """The counts and limits of one solve, which may use several tableaus in turn."""
+
+    def __init__(self, settings: Settings, watch: Watch | None) -> None:
+        self.settings, self.watch = settings, watch
+        self.control = Control(feasibility=settings.feasibility, optimality=settings.optimality)
+        self.follows_steps = watch is not None and (watch.every > 0 or watch.snapshots)
+        self.constant = 0.0
+        """What the objective of the current tableau lacks."""
+        self._reported = -1
+
+    def allow(self) -> None:
+        """Say how far the next compiled run may go."""
+        control, every = self.control, self.watch.every if self.watch else 0
+        due = (control.iterations // every + 1) * every if every else self.settings.iteration_limit
+        control.last_iteration = min(due, self.settings.iteration_limit)
+        control.last_work = control.work + _WORK_BETWEEN_PAUSES
+        if time.monotonic() >= self.settings.deadline:
+            control.last_work = 0
+
+    def check(self) -> None:
+        """Raise `Stop` if the iterations, which have more to do, may not go on."""
+        if self.control.iterations >= self.settings.iteration_limit:
+            raise Stop(Outcome.ITERATION_LIMIT)
+        if time.monotonic() >= self.settings.deadline:
+            raise Stop(Outcome.TIME_LIMIT)
+
+    def report(self, tableau: Tableau, searching: bool = False) -> None:
+        """Give the observer a record if one is due. `searching` is for the dual method's first phase."""
+        watch, control, itn = self.watch, self.control, self.control.iterations
+        opening = self._reported < 0
+        if watch is None or itn == self._reported or (watch.every and itn % watch.every and not opening):
+            return
+        self._reported = itn
+        v, sizes = tableau.v, tableau.lu.sizes
+        x, multipliers, states = tableau.point()
+        beyond = np.maximum(v.lower - x, x - v.upper)
+        beyond = beyond[beyond > control.feasibility]
+        snapshot = None
+        if watch.snapshots:
+            states[(states != State.BASIC) & (v.side == 0.0)] = State.BETWEEN
+            direction = np.zeros(len(x)) if opening else np.copysign(1.0, control.step) * tableau.edge()
+            snapshot = Snapshot(x, states, direction, multipliers)
+        entering, leaving = (-1, -1) if opening else (control.entering, control.leaving)
+        objective = 0.0 if searching else float((tableau.program.cost * x[: tableau.n]).sum()) + self.constant
+        watch.observer(
+            Iteration(
+                itn=itn, phase=1 if searching else 2, opening=opening, step=0.0 if opening else abs(control.step),
+                ninf=len(beyond), sinf=float(beyond.sum()), objective=objective, norm_rg=0.0, segment=1,
+                reduced_cost=control.reduced_cost, entering=entering, leaving_superbasic=entering,
+                leaving_basic=leaving if leaving != entering else -1, pivot=control.pivot,
+                len_l=sizes.added_entries, len_u=sizes.fresh_entries, compressions=0, superbasics=0, cond_hz=0.0,
+                snapshot=snapshot,
+            )
+        )  # fmt: skip
