@@ -1,7 +1,7 @@
 """A notation for Fortran argument lists, and the lists of all callbacks.
 
 An argument is written `name:type`, or `name:type[extent]` or `name:type[rows,columns]` for an
-array, where an extent is a sum of integer arguments and constants. A scalar that is an output has
+array, where an extent is a sum of products of integer arguments and constants. A scalar that is an output has
 `>` in front, and one that is input and output has `=`.
 
     i, r, l    INTEGER, DOUBLE PRECISION, LOGICAL
@@ -42,9 +42,18 @@ class Argument(NamedTuple):
     def shape(self, scalars: Mapping[str, Any]) -> tuple[int, ...]:
         """The extents of an array in one call. A negative one is the routine's to refuse."""
         return tuple(
-            max(0, sum(scalars[term] if term in scalars else int(term) for term in extent.split("+")))
-            for extent in self.extents
+            [max(0, scalars[each] if each in scalars else _sum(each, scalars)) for each in self.extents]
         )
+
+
+def _sum(extent: str, scalars: Mapping[str, Any]) -> int:
+    total = 0
+    for term in extent.split("+"):
+        product = 1
+        for factor in term.split("*"):
+            product *= scalars[factor] if factor in scalars else int(factor)
+        total += product
+    return total
 
 
 _ARGUMENT = re.compile(r"([>=]?)(\w+):([irlc]|[A-Z][A-Z0-9_]+)(\d*)(?:\[(.+)\])?")

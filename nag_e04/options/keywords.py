@@ -65,6 +65,10 @@ class KeywordTable:
         self.parse = functools.lru_cache(_MOST_REMEMBERED)(self._parse_card)
         """The setting in an option string, or None if it is blank or a comment. Loops repeat them."""
 
+    def extended(self, *keywords: Keyword) -> "KeywordTable":
+        """A table with further keywords."""
+        return KeywordTable(*self.keywords[: -len(_COMMON)], *keywords)
+
     def _parse_card(self, text: str) -> Setting | None:
         try:
             return self._parse(words_of(text))

@@ -29,8 +29,12 @@ class OptionRoutines:
     def __init__(self, family: Family, table: KeywordTable) -> None:
         self.family = family
         self.table = table
-        self.common = Settings(table, listing=True)
+        self.reset()
         _EVERY_FAMILY.append(self)
+
+    def reset(self) -> None:
+        """Put the options of the F solver as they are when a program starts."""
+        self.common = Settings(self.table, listing=True)
 
     def read_file(self, ioptns: int, saved: Saved | None = None) -> InformResult:
         """Read an options file for the F solver, or into the arrays of the A solver."""
@@ -68,4 +72,4 @@ class OptionRoutines:
 def start_afresh() -> None:
     """Put the options of every F routine as they are when a program starts."""
     for routines in _EVERY_FAMILY:
-        routines.common = Settings(routines.table, listing=True)
+        routines.reset()

@@ -1,3 +1,4 @@
+import functools
 import shutil
 import subprocess
 from importlib.util import find_spec
@@ -16,21 +17,21 @@ def flags():
     return link_flags()
 
 
+def link(home, *sources, options=(), integer_bytes=None):
+    """Link source files, or free-form text, and return a function that runs the result through pipes."""
+    if isinstance(sources[0], str):
+        (home / "main.f90").write_text(sources[0])
+        sources = ["main.f90"]
+    command = ["gfortran", *options, *sources, *link_flags(integer_bytes), "-o", "main"]
+    subprocess.run(command, cwd=home, check=True)
+
+    def run(deck="", folder=home, **environment):
+        pipes = {"input": deck, "capture_output": True, "text": True}
+        return subprocess.run([home / "main"], cwd=folder, env=environment, timeout=300, **pipes)
+
+    return run
+
+
 @pytest.fixture
 def program(flags, tmp_path):
-    """Link source files, or free-form text, and return a function that runs the result through pipes."""
-
-    def link(*sources, options=()):
-        if isinstance(sources[0], str):
-            (tmp_path / "main.f90").write_text(sources[0])
-            sources = ["main.f90"]
-        subprocess.run(["gfortran", *options, *sources, *flags, "-o", "main"], cwd=tmp_path, check=True)
-
-        def run(deck="", folder=tmp_path, **environment):
-            command = [tmp_path / "main"]
-            pipes = {"input": deck, "capture_output": True, "text": True}
-            return subprocess.run(command, cwd=folder, env=environment, timeout=300, **pipes)
-
-        return run
-
-    return link
+    return functools.partial(link, tmp_path)

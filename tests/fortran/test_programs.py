@@ -11,7 +11,9 @@ import pytest
 
 import nag_e04
 import units
+from nag_e04 import stanford
 from nag_e04.foreign.argument_lists import parse
+from nag_e04.fortran.bridge import python_routine
 from nag_e04.fortran.signatures import ROUTINES
 from tests.fortran import twins
 
@@ -20,9 +22,10 @@ GUIDE = HERE.parents[1] / "docs" / "migration.md"
 
 
 def test_every_routine_has_a_signature_that_fits_its_python_function():
-    assert set(ROUTINES) == {name for name in nag_e04.__all__ if re.fullmatch(r"[aex]\d\d[a-z]{3}", name)}
+    nags = {name for name in nag_e04.__all__ if re.fullmatch(r"[aex]\d\d[a-z]{3}", name)}
+    assert set(ROUTINES) == nags | set(stanford.__all__)
     for name, arguments in ROUTINES.items():
-        parameters = inspect.signature(getattr(nag_e04, name)).parameters.values()
+        parameters = inspect.signature(python_routine(name)).parameters.values()
         python = [each.name for each in parameters if each.kind is not each.KEYWORD_ONLY]
         fortran = [each.name for each in parse(arguments) if each.is_input]
         assert [each.replace("ruser", "user") for each in python] == [
@@ -30,9 +33,11 @@ def test_every_routine_has_a_signature_that_fits_its_python_function():
         ]
 
 
-def test_the_two_programs_use_every_routine():
-    text = ((HERE / "classic.f").read_text() + (HERE / "modern.f90").read_text()).lower()
+def test_the_programs_use_every_routine_and_the_guide_lists_it():
+    text = "".join(path.read_text() for path in HERE.glob("*.f*")).lower()
     assert [name for name in ROUTINES if name not in text] == []
+    table = "".join(line for line in GUIDE.read_text().splitlines() if line.startswith("|"))
+    assert [name for name in ROUTINES if name.upper() not in table] == []
 
 
 @pytest.mark.parametrize(
