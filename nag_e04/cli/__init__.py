@@ -14,6 +14,7 @@ _COMMANDS = {
     "example": "run an example program on a data deck and print its listing",
     "compare": "compare listings, or folders of them, with golden files",
     "solve": "solve the LP or QP in an MPS file",
+    "check": "list the NAG and Stanford routines that a program's sources call, and which are offered",
     "link-flags": "print the gfortran flags that link a Fortran program against nag-e04",
     "compile": "fill the compilation cache now",
 }
@@ -51,7 +52,7 @@ def _run(argv: list[str]) -> int:
     parser.add_argument("--version", action="version", version=f"nag-e04 {__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for name, purpose in _COMMANDS.items():
-        command = commands.add_parser(name, help=purpose, description=purpose.capitalize() + ".")
+        command = commands.add_parser(name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}.")
         if argv[:1] == [name]:
             module = import_module(f"nag_e04.cli.{name.replace('-', '_')}")
             module.configure(command)

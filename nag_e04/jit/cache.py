@@ -6,6 +6,7 @@ read-only disk and two processes writing at once cost a compilation at worst.
 """
 
 import contextlib
+import dis
 import functools
 import hashlib
 import os
@@ -40,11 +41,12 @@ def checks_bounds() -> bool:
     return os.environ.get("NUMBA_BOUNDSCHECK", "0") not in ("", "0")
 
 
+@functools.cache
 def globals_used(function: Callable[..., Any]) -> dict[str, Any]:
     """The module-level objects that a function refers to, by name."""
 
     def names(code: CodeType) -> Iterator[str]:
-        yield from code.co_names
+        yield from (each.argval for each in dis.get_instructions(code) if each.opname == "LOAD_GLOBAL")
         for constant in code.co_consts:
             if isinstance(constant, CodeType):
                 yield from names(constant)

@@ -45,8 +45,8 @@ class Dialect:
         )
 
     def spell(self, routine: str) -> str:
-        """A routine's name as listings print it."""
-        return routine[:5].lower() if self.short_names else routine.upper()
+        """A routine's name as listings print it. Stanford's names, which have no digits, never change."""
+        return routine[:5].lower() if self.short_names and not routine.isalpha() else routine.upper()
 
 
 def _base(mark: int) -> Dialect:
