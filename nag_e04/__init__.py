@@ -25,6 +25,7 @@ _EXPORTS = {
     "nag_e04.routines.e04nlf": "e04nlf e04nla e04nmf e04nma",
     "nag_e04.routines.e04nqf": "e04nqf e04nsh",
     "nag_e04.routines.e04nrf": "e04npf e04nrf e04nsf e04ntf e04nuf e04nxf e04nyf",
+    "nag_e04.stanford": "lsfile lsopti lsoptn lsoptr nlfile nlopti nloptn nloptr npfile npopti npoptn npoptr nlssol",
     "nag_e04.listing.dialects": "Dialect get_dialect register_dialect set_dialect use_dialect",
     "nag_e04.comparer": "compare Comparison Verdict",
     "nag_e04.sparse_problem": "SparseProblem",
