@@ -47,6 +47,11 @@ class Run:
         """WRITE (NOUT,fmt) values"""
         units.write(NOUT, fmt, *values, style=self.dialect.style)
 
+    def paragraph(self, fmt: str, *values: Any) -> None:
+        """WRITE (NOUT,*), for which a Fortran 77 compiler wrote one blank, and then `write`."""
+        units.write_record(NOUT, " " * self.fixed_arrays)
+        self.write(fmt, *values)
+
     def title(self) -> None:
         """The first line of every example's results."""
         units.write_list(NOUT, f"{self.name} Example Program Results")
@@ -81,7 +86,8 @@ class Example(NamedTuple):
     program: Callable[[Run], int]
     """Returns the solver's IFAIL, or any number but 0 if it stopped earlier."""
     dialect: str
-    deck: str | Callable[[Dialect], str]
+    deck: str | Callable[[Dialect], str] | None = None
+    """None: the program reads no data."""
     options: str | None = None
     """The separate options file. None: the program reads no options."""
 
@@ -109,11 +115,14 @@ def run_example(
     if options is not None and example.options is None:
         raise ValueError(f"the {name.upper()} example program reads no options file")
     chosen = dialects.get_dialect(dialect or dialects.chosen() or example.dialect)
-    if data is None:
+    if data is not None and example.deck is None:
+        raise ValueError(f"the {name.upper()} example program reads no data")
+    if data is None and example.deck is not None:
         data = reference_folder() / (example.deck(chosen) if callable(example.deck) else example.deck)
     start_afresh()
     with units.scope(strict=True), dialects.use_dialect(chosen), faults.collecting() as noted:
-        units.open_unit(NIN, "/dev/stdin" if data == "-" else data, "r")
+        if data is not None:
+            units.open_unit(NIN, "/dev/stdin" if data == "-" else data, "r")
         units.attach(NOUT, output or sys.stdout)
         try:
             failed = example.program(Run(name, chosen, options, example.options)) != 0

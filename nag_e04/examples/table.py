@@ -1,6 +1,7 @@
 """What the example programs of the dense A routines share: their arrays, and the table that they print."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ SECTIONS = (("Varbl", "V"), ("L Con", "L"), ("N Con", "N"))
 def communication_arrays(routine: str) -> tuple[Any, IntVector, Vector]:
     """LWSAV, IWSAV and RWSAV, initialised for a dense A routine."""
     lwsav, iwsav, rwsav = np.zeros(120, bool), np.zeros(610, np.int64), np.zeros(475)
-    e04wbf(routine, [""], 1, lwsav, 120, iwsav, 610, rwsav, 475, 0)
+    e04wbf(routine, [""] * 5, 5, lwsav, 120, iwsav, 610, rwsav, 475, 0)
     return lwsav, iwsav, rwsav
 
 
@@ -28,15 +29,17 @@ def row_values(matrix: Matrix, rows: int, x: Vector) -> Vector:
     return values
 
 
+def write_lines(run: Run, trimmed: bool, fmt: str, *items: object) -> None:
+    """A WRITE statement; or, for `trimmed` programs, one to a string that then goes through X04BAF."""
+    for record in units.format_records(fmt, items, run.dialect.style):
+        (units.x04baf if trimmed else units.write_record)(NOUT, record)
+
+
 def print_table(
     run: Run, values: Sequence[Vector], istate: IntVector, clamda: Vector, objective: float, trimmed: bool
 ) -> None:
     """Print x, the linear and the nonlinear constraints. `trimmed` programs print through X04BAF."""
-
-    def write(fmt: str, *items: object) -> None:
-        for record in units.format_records(fmt, items, run.dialect.style):
-            (units.x04baf if trimmed else units.write_record)(NOUT, record)
-
+    write = partial(write_lines, run, trimmed)
     j = 0
     for (title, letter), section in zip(SECTIONS, values, strict=False):
         if len(section):

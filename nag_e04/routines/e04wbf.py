@@ -4,10 +4,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from nag_e04.hints import Integers, Reals
 from nag_e04.options.keywords import KeywordTable
 from nag_e04.options.settings import Settings
 from nag_e04.routines import arguments
 from nag_e04.routines.ifail import InvalidInput, refuse
+
+Logicals = NDArray[np.bool_] | Integers | list[bool]
+"""A LOGICAL array that a routine writes to."""
 
 
 class Family(NamedTuple):
@@ -25,7 +32,12 @@ E04NCA = Family("E04NCA", 4_1403_01, 120, 610, 475)
 E04UCA = Family("E04UCA", 4_2103_01, 120, 610, 475)
 E04USA = Family("E04USA", 4_2119_01, 120, 610, 475)
 E04NKA = Family("E04NKA", 4_1411_01, 20, 380, 285)
-_FAMILIES = {family.name[:5]: family for family in (E04NCA, E04UCA, E04USA, E04NKA)}
+E04DGA = Family("E04DGA", 4_0407_01, 120, 610, 475)
+E04MFA = Family("E04MFA", 4_1306_01, 120, 610, 475)
+E04NFA = Family("E04NFA", 4_1406_01, 120, 610, 475)
+E04XAA = Family("E04XAA", 4_2401_01, 1, 1, 1)
+_FAMILIES = {each.name[:5]: each for each in (E04NCA, E04UCA, E04USA, E04NKA, E04DGA, E04MFA, E04NFA, E04XAA)}
+E04UFA = _FAMILIES["E04UF"] = E04UCA  # the two solvers share their option routines
 _UNKNOWN_NAME, _TOO_SHORT = 1, 2
 
 
@@ -37,17 +49,17 @@ class E04wbfResult(NamedTuple):
 
 def e04wbf(
     rname: str,
-    cwsav: Any,
+    cwsav: list[str],
     lcwsav: int,
-    lwsav: Any,
+    lwsav: Logicals,
     llwsav: int,
-    iwsav: Any,
+    iwsav: Integers,
     liwsav: int,
-    rwsav: Any,
+    rwsav: Reals,
     lrwsav: int,
     ifail: int,
 ) -> E04wbfResult:
-    """Initialise the communication arrays for E04NCA, E04UCA, E04USA or E04NKA, with default options.
+    """Initialise the communication arrays for the A routine `rname`, such as E04UCA, with default options.
 
     IFAIL is 1 for another name, and 2 if a length is too small.
     """
@@ -58,8 +70,9 @@ def e04wbf(
         error = InvalidInput(f'On entry, RNAME = "{rname.strip()}" was not a valid routine name.')
         return E04wbfResult(refuse("E04WBF", ifail, _UNKNOWN_NAME, error))
     lengths = {"lcwsav": lcwsav, "llwsav": llwsav, "liwsav": liwsav, "lrwsav": lrwsav}
+    strings = 5 if name[:5] == "E04UF" else 1
     try:
-        for (label, given), least in zip(lengths.items(), (1, *family[2:]), strict=True):
+        for (label, given), least in zip(lengths.items(), (strings, *family[2:]), strict=True):
             length = arguments.integer(label, given)
             arguments.require(length >= least, label.upper(), length, f"{label.upper()} >= {least}")
     except InvalidInput as error:
@@ -68,7 +81,8 @@ def e04wbf(
     integers, reals = _checked(family, lwsav, iwsav, rwsav)
     lwsav[: family.llwsav] = [False] * family.llwsav
     integers[:], reals[:] = 0, 0.0
-    Settings(KeywordTable()).store(family.stamp, integers, reals)
+    if family is not E04XAA:  # which has no options
+        Settings(KeywordTable()).store(family.stamp, integers, reals)
     return E04wbfResult(0)
 
 
