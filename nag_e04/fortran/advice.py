@@ -54,7 +54,7 @@ _PAIRS = """f06eaf ddot f06ecf daxpy f06edf dscal f06eff dcopy f06ejf dnrm2 f06p
     f07fjf dpotri f08aaf dgels f08aef dgeqrf f08faf dsyev f08kbf dgesvd f08naf dgeev""".split()
 _STANDARD_NAMES = dict(zip(_PAIRS[::2], _PAIRS[1::2], strict=True))
 
-_CHAPTERS = "a0[02]|c0[2569]|d0[1-6]|e0[1245]|e54|f0[1-8]|f1[0126]|g0[1-8]|g1[0-3]|h0[1-5]|m01|p01|s[0-3][0-9]|x0[1-7]"
+_CHAPTERS = r"a0[02]|c0[2569]|d0[1-6]|e0[1245]|e54|[fg]0[1-8]|f1[0126]|g1[0-3]|h0[1-5]|[mp]01|s[0-3]\d|x0\d"
 _NAGS = re.compile(rf"(?:{_CHAPTERS})[a-z]{{3}}|nagf_\w+|nag_[a-z]+_\w+")
 _STANFORDS = re.compile(
     r"(?:qp|lp)(?:opt|prm[irs]?)|npopt|snopt[abc]?|sqopt|minoss?|mi(?:spec|opt[ir]?)"
