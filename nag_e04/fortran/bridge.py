@@ -8,13 +8,15 @@ from typing import Any
 
 import nag_e04
 import units
-from nag_e04.fortran.call import Call
+from nag_e04.fortran.call import Call, string_at
 from nag_e04.fortran.program_units import ProgramUnits
 from nag_e04.fortran.repeats import Repeats
-from nag_e04.fortran.signatures import FUNCTIONS
+from nag_e04.fortran.signatures import FUNCTIONS, ROUTINES
 from units.table import current_table
 
 _RETURN, _HARD_FAILURE, _TROUBLE = 0, 1, 2
+_OF_ONE_STRING = {name.encode(): name for name, text in ROUTINES.items() if text in ("str:c", "string:c")}
+"""The option routines that programs call inside their loops. They skip the general conversion."""
 
 
 @functools.cache
@@ -68,7 +70,9 @@ def install(ffi: Any, lib: Any, wide: bool = False) -> Callable[..., int]:
     def dispatch(name: Any, addresses: Any, lengths: Any, value: Any) -> int:
         routine = ffi.string(name)
         try:
-            if not (repeats and repeats.serve(routine, addresses)):
+            if routine in _OF_ONE_STRING:
+                python_routine(_OF_ONE_STRING[routine])(string_at(ffi, addresses[0], lengths[0]))
+            elif not (repeats and repeats.serve(routine, addresses)):
                 serve(routine, addresses, lengths, value)
         except BaseException as error:  # nothing can be raised through Fortran
             return 1 + _exit_status(routine.decode(), error)

@@ -87,7 +87,7 @@ class Repeat(Arrays):
             if each.is_callback:
                 continue
             if each.name in ("iwsav", "rwsav") or not (each.extents or each.is_output):
-                size = (each.shape({}) or (1,))[0] * call.dtypes[each.kind].itemsize
+                size = (each.shape({}) or (1,))[0] * ctypes.sizeof(call.cells[each.kind])
                 self._memory.append(ctypes.create_string_buffer(ctypes.string_at(address, size)))
                 yield Action.SAME_BYTES, place, ctypes.addressof(self._memory[-1]), size
         for name in (*call.subroutines, *self._views):

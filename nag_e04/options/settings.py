@@ -71,9 +71,12 @@ class Settings:
     def store(self, stamp: int, integers: Any, reals: Any) -> None:
         """Write the settings to a caller's arrays, marked with the stamp of their solver."""
         integers[_STAMP], integers[_LISTING], integers[_HEADED] = stamp, int(self.listing), int(self.headed)
-        names = self.table.options
-        integers[_FIRST : _FIRST + len(names)] = [int(name in self.values) for name in names]
-        reals[: len(names)] = [float(self.values.get(name, 0.0)) for name in names]
+        names = list(self.table.options)
+        integers[_FIRST : _FIRST + len(names)], reals[: len(names)] = 0, 0.0
+        for name, value in self.values.items():
+            if name in names:
+                k = names.index(name)
+                integers[_FIRST + k], reals[k] = 1, value
 
     @classmethod
     def load(cls, table: KeywordTable, stamp: int, integers: Any, reals: Any) -> "Settings | None":

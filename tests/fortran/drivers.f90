@@ -86,6 +86,12 @@ contains
     dimension h(n), x(n), hx(n)
     hx = h*x
   end subroutine
+
+  subroutine passed_on(n, jthcol, h, ldh, x, hx, iuser, ruser, iwsav)
+    integer n, jthcol, ldh, iuser(*), iwsav(*)
+    double precision h(ldh, n), x(n), hx(n), ruser(*)
+    call e54nfu(n, jthcol, h, ldh, x, hx, iuser, ruser, iwsav)
+  end subroutine
 end module
 
 subroutine funct1(n, x, f)
@@ -285,11 +291,5 @@ contains
       call e04nfa(n, 1, a, 3, bl, bu, cvec, h, 4, passed_on, istate, x, iter, f, ax, clamda, iw, 7, w, 29, &
                   iuser, ruser, lwsav, iwsav, rwsav, ifail)
     end select
-  end subroutine
-
-  subroutine passed_on(n, jthcol, h, ldh, x, hx, iuser, ruser, iwsav)
-    integer n, jthcol, ldh, iuser(*), iwsav(*)
-    double precision h(ldh, n), x(n), hx(n), ruser(*)
-    call e54nfu(n, jthcol, h, ldh, x, hx, iuser, ruser, iwsav)
   end subroutine
 end program
