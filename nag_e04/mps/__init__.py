@@ -1,4 +1,4 @@
-"""MPS files: one parser behind ``read_mps`` and E04MZF.
+"""MPS files: one parser behind ``read_mps`` and E04MZF; and ``write_mps``, which is in ``writer``.
 
 The parser works on whole columns of the file at once, with NumPy, and never loops over lines:
 
@@ -13,6 +13,7 @@ The parser works on whole columns of the file at once, with NumPy, and never loo
 """
 
 from nag_e04.mps.reader import read_mps
+from nag_e04.mps.writer import write_mps
 from nag_e04.sparse_problem import SparseMatrix, SparseProblem
 
-__all__ = ["SparseMatrix", "SparseProblem", "read_mps"]
+__all__ = ["SparseMatrix", "SparseProblem", "read_mps", "write_mps"]

@@ -3,12 +3,7 @@
 from collections.abc import Callable
 from enum import IntEnum
 
-import numpy as np
-from numpy.typing import NDArray
-
-Indices = NDArray[np.int64]
-Mask = NDArray[np.bool_]
-Values = NDArray[np.float64]
+from nag_e04.sparse_problem import Indices, Mask
 
 
 class Fault(IntEnum):

@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nag_e04.mps.faults import Fault, Findings, Indices, Mask
+from nag_e04.mps.faults import Fault, Findings
 from nag_e04.mps.sections import quoted
 from nag_e04.mps.tokens import Tokens
 from nag_e04.mps.words import LONGEST_FIELD, Words, pack
+from nag_e04.sparse_problem import Indices, Mask
 
 
 class Field(IntEnum):

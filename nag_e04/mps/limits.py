@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nag_e04.mps.faults import Fault, Findings, Indices, Mask, Values
+from nag_e04.mps.faults import Fault, Findings
 from nag_e04.mps.fields import BOUNDS_WITH_VALUE, Cards, Field
 from nag_e04.mps.matrix import Columns, Rows, RowType, check_names, illegal_names, look_up
 from nag_e04.mps.numbers import read_values
 from nag_e04.mps.rules import INTEGER_ADVICE, Rules
 from nag_e04.mps.sections import quoted
-from nag_e04.sparse_problem import repeats
+from nag_e04.sparse_problem import Indices, Mask, Values, repeats
 
 
 class BoundType(IntEnum):

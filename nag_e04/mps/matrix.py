@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nag_e04.mps.faults import Fault, Findings, Indices, Mask, Values
+from nag_e04.mps.faults import Fault, Findings
 from nag_e04.mps.fields import Cards, Field
 from nag_e04.mps.numbers import read_values
 from nag_e04.mps.rules import Rules
 from nag_e04.mps.sections import quoted
 from nag_e04.mps.words import Words, distinct, find
-from nag_e04.sparse_problem import mirror_values, repeats
+from nag_e04.sparse_problem import Indices, Mask, Values, mirror_values, repeats
 
 _IN_ALPHABET = np.zeros(256, dtype=np.bool_)
 _IN_ALPHABET[list(f"{ascii_letters}{digits}+-* :$.\0".encode())] = True

@@ -4,9 +4,10 @@ import re
 
 import numpy as np
 
-from nag_e04.mps.faults import Fault, Findings, Indices, Values
+from nag_e04.mps.faults import Fault, Findings
 from nag_e04.mps.sections import quoted
 from nag_e04.mps.words import Words, distinct
+from nag_e04.sparse_problem import Indices, Values
 from units.constants import parse_real
 
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9.]*,[0-9][0-9,.]*([ED][+-]?[0-9]+)?", re.I)

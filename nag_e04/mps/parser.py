@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from nag_e04.mps import fields, limits, matrix
-from nag_e04.mps.faults import Fault, Findings, Indices, MpsFault
+from nag_e04.mps.faults import Fault, Findings, MpsFault
 from nag_e04.mps.fields import Cards
 from nag_e04.mps.limits import Bounds
 from nag_e04.mps.matrix import Columns, Entries, Rows, RowType
 from nag_e04.mps.rules import INTEGER_ADVICE, Rules
 from nag_e04.mps.sections import HESSIAN_SECTIONS, Layout, lenient_layout, quoted, strict_layout
 from nag_e04.mps.tokens import Tokens, tokenize
-from nag_e04.sparse_problem import MOST_VARIABLES
+from nag_e04.sparse_problem import MOST_VARIABLES, Indices
 
 _SENSES = {
     "MIN": False,

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from nag_e04.mps.faults import MpsFault
+from nag_e04.mps.footnotes import with_footnotes
 from nag_e04.mps.parser import Model, parse
 from nag_e04.mps.rules import Rules
 from nag_e04.sparse_problem import MOST_VARIABLES, SparseMatrix, SparseProblem
@@ -39,13 +40,14 @@ def read_mps(
         raise ValueError(f"format must be 'auto', 'fixed' or 'free', not {format!r}")
     rules = Rules(objective=objective, rhs=rhs, ranges=ranges, bounds=bounds, relax_integers=relax_integers)
     source = os.fspath(path)
+    text = read_text(path)
     try:
-        model = parse(read_text(path), rules, _IS_FIXED[format])
+        model = parse(text, rules, _IS_FIXED[format])
     except MpsFault as fault:
         raise ValueError(f"{source}, line {fault.line + 1}: {fault.cause}") from None
     if (size := model.rows.names.size + model.columns.names.size) > MOST_VARIABLES:
         raise ValueError(f"{source}: {size} rows and columns are more than the limit of {MOST_VARIABLES}")
-    problem = _as_problem(model)
+    problem = with_footnotes(_as_problem(model), text)
     for note in problem.notes if warn else ():
         warnings.warn(f"{source}, {note}", stacklevel=2)
     return problem

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nag_e04.mps.faults import Fault, Findings, Indices, MpsFault
+from nag_e04.mps.faults import Fault, Findings, MpsFault
 from nag_e04.mps.tokens import Tokens
+from nag_e04.sparse_problem import Indices
 from units.errors import excerpt
 
 STRICT_ORDER = ("NAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA")
@@ -22,7 +23,7 @@ _UNSUPPORTED = {
     "GENCONS": "general constraints",
     "PWLOBJ": "piecewise-linear objectives",
 }
-_KEYWORDS = (*STRICT_ORDER, "OBJSENSE", "OBJSENS", "OBJNAME", *HESSIAN_SECTIONS, *_UNSUPPORTED)
+KEYWORDS = (*STRICT_ORDER, "OBJSENSE", "OBJSENS", "OBJNAME", *HESSIAN_SECTIONS, *_UNSUPPORTED)
 _LONGEST_KEYWORD = 16
 _NO_LINES = np.zeros(0, dtype=np.int64)
 
@@ -89,8 +90,8 @@ def lenient_layout(tokens: Tokens, findings: Findings) -> Layout:
         cause = f"expected NAME or ROWS, found {found} (a title or comment needs * in column 1)"
         raise MpsFault(Fault.ILLEGAL_LINE, int(lines[0]), cause)
     headings: dict[str, int] = {}
-    for index, line in enumerate(places[: len(_KEYWORDS) + 1].tolist()):
-        keyword = _KEYWORDS[kinds[index]]
+    for index, line in enumerate(places[: len(KEYWORDS) + 1].tolist()):
+        keyword = KEYWORDS[kinds[index]]
         keyword = "OBJSENSE" if keyword == "OBJSENS" else keyword
         if keyword == "ENDATA":
             _check_remainder(lines[lines > line], places[index + 1 :], kinds[index + 1 :], findings)
@@ -120,8 +121,8 @@ def _indicator_lines(tokens: Tokens, lines: Indices) -> tuple[Indices, Indices]:
     at_margin = tokens.start[tokens.first[lines]] == tokens.line_start[lines]
     leading = np.arange(len(lines)) < 3  # NAME, with OBJSENSE and its line possibly before it
     candidate = np.flatnonzero(at_margin | (number == 1) | leading)
-    kinds = tokens.words(tokens.first[lines[candidate]], _LONGEST_KEYWORD).upper().index_in(_KEYWORDS)
-    is_title = leading[candidate] & (kinds == _KEYWORDS.index("NAME"))
+    kinds = tokens.words(tokens.first[lines[candidate]], _LONGEST_KEYWORD).upper().index_in(KEYWORDS)
+    is_title = leading[candidate] & (kinds == KEYWORDS.index("NAME"))
     chosen = (kinds >= 0) & ((number[candidate] <= 2) | is_title)
     return lines[candidate[chosen]], kinds[chosen]
 
@@ -129,10 +130,10 @@ def _indicator_lines(tokens: Tokens, lines: Indices) -> tuple[Indices, Indices]:
 def _check_remainder(lines: Indices, places: Indices, kinds: Indices, findings: Findings) -> None:
     """Text after ENDATA is left unread, unless it looks like more of the problem."""
     findings.check(
-        kinds != _KEYWORDS.index("ENDATA"),
+        kinds != KEYWORDS.index("ENDATA"),
         places,
         Fault.ILLEGAL_LINE,
-        lambda i: f"a {_KEYWORDS[kinds[i]]} section follows ENDATA",
+        lambda i: f"a {KEYWORDS[kinds[i]]} section follows ENDATA",
     )
     findings.note(
         np.ones(len(lines[:1]), dtype=np.bool_), lines, lambda _: "the text after ENDATA is ignored"

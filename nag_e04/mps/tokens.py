@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nag_e04.mps.faults import Fault, Indices, Mask, MpsFault
+from nag_e04.mps.faults import Fault, MpsFault
 from nag_e04.mps.words import LONGEST_FIELD, WORD, Words, pack
+from nag_e04.sparse_problem import Indices, Mask
 
 MOST_LINES = 10_000_000
 MOST_TOKENS = 50_000_000

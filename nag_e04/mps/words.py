@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from nag_e04.mps.faults import Indices, Mask
+from nag_e04.sparse_problem import Indices, Mask
 
 WORD = 8
 LONGEST_FIELD = 255
