@@ -45,6 +45,8 @@ class Field:
     """Two values no larger than this are both an exact zero plus rounding errors."""
     uncertainty: float = 0.0
     """Two values this close differ by rounding errors only."""
+    scale: float = 0.0
+    """The size of the quantities of its kind in this solve."""
 
     @property
     def end(self) -> int:

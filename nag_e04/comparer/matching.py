@@ -9,14 +9,14 @@ from typing import TypeVar
 from nag_e04.comparer import noise
 from nag_e04.comparer.fields import Field, Kind
 from nag_e04.comparer.result import Cause, Difference
-from nag_e04.comparer.structure import LEAST_WORKSPACE, Line
+from nag_e04.comparer.structure import OWN_COUNT, PLACE_OF_NOISE, Line
 
 Item = TypeVar("Item")
 _G_BLANKS = (4, 5)  # what G editing puts after a number in F form, for 2 or 3 exponent digits
 
 
 def _field_key(field: Field) -> Hashable:
-    if field.kind is Kind.REAL or field.text == "." or field.column == LEAST_WORKSPACE:
+    if field.kind is Kind.REAL or field.text == "." or field.column in (OWN_COUNT, PLACE_OF_NOISE):
         return None
     return field.text[:5].lower() if field.kind is Kind.ROUTINE else field.text
 
@@ -60,6 +60,14 @@ def pair_lines(expected: list[Line], actual: list[Line]) -> Iterator[tuple[Line 
     return _aligned(expected, actual, *keys)
 
 
+def _straddle_a_power_of_ten(one: Field, other: Field) -> bool:
+    """G editing gives a number a trace below a power of ten another form: 100.000, or 1.0000E-01."""
+    if not (one.column and one.value == other.value and f"{abs(one.value):.9e}".startswith("1.000000000")):
+        return False
+    fine, coarse = sorted((one.last_place, other.last_place))
+    return one.has_exponent != other.has_exponent or 9 * fine < coarse < 11 * fine
+
+
 def _real_cause(expected: Field, actual: Field) -> Cause:
     if expected.spelling == actual.spelling:
         return Cause.DIALECT
@@ -69,7 +77,7 @@ def _real_cause(expected: Field, actual: Field) -> Cause:
             return Cause.DIALECT
         return Cause.NOISE if expected.last_place == actual.last_place else Cause.LAYOUT
     if expected.value == actual.value and len(expected.spelling) != len(actual.spelling):
-        return Cause.LAYOUT
+        return Cause.NOISE if _straddle_a_power_of_ten(expected, actual) else Cause.LAYOUT
     if noise.is_noise(expected, actual):
         return Cause.NOISE
     return Cause.VALUE
@@ -80,8 +88,10 @@ def _cause(expected: Field, actual: Field) -> Cause:
     kinds = {expected.kind, actual.kind}
     if all(field.kind is Kind.REAL or field.text == "." for field in (expected, actual)):
         return _real_cause(expected, actual) if kinds == {Kind.REAL} else Cause.TEXT
-    if expected.column == actual.column == LEAST_WORKSPACE:
+    if expected.column == actual.column == OWN_COUNT:
         return Cause.DIALECT
+    if expected.column == actual.column == PLACE_OF_NOISE:
+        return Cause.NOISE
     if kinds == {Kind.ROUTINE}:
         shorter, longer = sorted((expected.text, actual.text), key=len)
         if shorter.lower() == longer.lower() or shorter == longer[:5].lower():
@@ -99,6 +109,8 @@ def _is_in_place(expected: Field, actual: Field, drift: int) -> bool:
             return expected.start < actual.end and actual.start < expected.end
         if expected.has_exponent != actual.has_exponent:
             return (offset if actual.has_exponent else -offset) in (0, *_G_BLANKS)
+        if expected.start == actual.start and _straddle_a_power_of_ten(expected, actual):
+            return True
     return offset in (0, drift)
 
 

@@ -1,105 +1,119 @@
 """Decide, column by column, how much of a printed number can be rounding error.
 
-There are two cases. A quantity that is zero in exact arithmetic (the slack of an active
-constraint, the reduced gradient at a subspace minimum) is all noise while it stays below
-`ZERO * scale`. Any other quantity is a sum of terms of size `scale`, and so is uncertain by
-`ROUNDING * scale`: that reaches its printed digits only if the terms nearly cancel.
-The scale is read from the listing itself. Numbers with no rule get no allowance.
+There are two cases. A quantity that the method makes zero (the slack of an active constraint, the reduced
+gradient at a subspace minimum) is all noise while it stays below `ZERO * scale`. Any other quantity is a sum
+of terms of size `scale`, and so is uncertain by `ROUNDING * scale`: that reaches its printed digits only if
+the terms nearly cancel. Every scale is read from the listing itself. Numbers with no rule get no allowance.
 """
 
 import math
 import re
-from collections.abc import Iterable
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from nag_e04.comparer.fields import Field, Kind
-from nag_e04.comparer.structure import Line, Part
+from nag_e04.comparer.scales import (
+    EPS,
+    GRADIENT_NORMS,
+    ROUNDING,
+    Scales,
+    cell,
+    is_free,
+    is_infeasible,
+    is_objective,
+    largest,
+    read_scales,
+)
+from nag_e04.comparer.structure import PLACE_OF_NOISE, Line, Part
 
-EPS = 2.0**-53
-ROUNDING = 32 * EPS
-ZERO = 1e-12
-LARGEST_SCALE = 1e4  # so that one huge entry cannot turn its neighbours' digits into noise
-LARGEST_GRADIENT = 1e10  # the same for the spread in a QP's log, where every gradient comes from one matrix
+ZERO = 2048 * EPS
 TIPPING = 0.1  # an uncertainty of this many units in the last printed place can well tip that digit
+_MEMORY = 1e4  # how much larger than its own terms the errors that an SQP iterate inherits may be
+_OWN_VECTOR = 1e4  # so that one huge entry of a program's own output cannot make noise of its neighbours
+_LARGEST_SCALED_VARIABLE = 2.0**16  # beyond this the sparse log is in units that scaling has enlarged
 
 # A forward difference with step h, about 1e-6 here, carries an error of about EPS / h a term.
 DIFFERENCE_ERROR = 9e-10
 DIFFERENCE_QUOTIENT = math.sqrt(EPS)
 
-_GRADIENT_NORMS = ("Norm Gz", "Norm Gf", "Norm rg", "rgNorm", "dj")
 _ERROR_LABEL = re.compile(r"resid|error|norm\b|violat|infeasib|slack|gradient|objective|diag", re.IGNORECASE)
 _INPUT_LABEL = re.compile(r"tol|precision|limit|bound", re.IGNORECASE)
 _DERIVED_DEFAULTS = (EPS**0.9, EPS**0.67)
+_ACTIVE = ("LL", "UL", "EQ")
 
 
-def _scale(magnitudes: Iterable[float], most: float = LARGEST_SCALE) -> float:
-    """Return the largest magnitude, within [1, most]."""
-    return min(max(1.0, max(map(abs, magnitudes), default=1.0)), most)
+def _allow(field: Field, scale: float, *, made_zero: bool = False) -> None:
+    field.scale, field.uncertainty = scale, ROUNDING * scale
+    field.negligible = (ZERO if made_zero else ROUNDING) * scale
 
 
-def _is_objective(field: Field) -> bool:
-    return "Objective" in field.column or "Merit" in field.column
+def _is_nonlinear(iteration: Line) -> bool:
+    """Only the logs of the nonlinear methods have an objective column that does not double as Sinf."""
+    return any(is_objective(field) and "nf" not in field.column for field in iteration.fields) and any(
+        field.column in ("Cond Hz", "Norm X") for field in iteration.fields
+    )
 
 
-def _allow_in_log(rows: list[Line], value_scale: float) -> None:
-    reals = [field for row in rows for field in row.reals]
-    # A quadratic of unit curvature has a gradient of about the square root of its value.
-    sizes = [math.sqrt(abs(field.value)) for field in reals if _is_objective(field)]
-    sizes += [field.value for field in reals if field.column in _GRADIENT_NORMS]
-    gradient_scale, largest_gradient = _scale(sizes), _scale(sizes, LARGEST_GRADIENT)
-    for row in rows:
-        is_major = _is_major_iteration(row)
-        for field in row.reals:
-            if field.column in _GRADIENT_NORMS:
-                field.uncertainty = ROUNDING * (gradient_scale if is_major else largest_gradient)
-                # SQP only converges towards zero, and the digits on the way mean something.
-                field.negligible = 0.0 if is_major else ZERO * gradient_scale
+def _allow_in_log(log: list[Line], scales: Scales) -> None:
+    longest = largest(cell(line, "Step") for line in log)
+    for line in log:
+        phase, nonlinear = scales.seeking if is_infeasible(line) else scales.optimizing, _is_nonlinear(line)
+        for field in line.reals:
+            if field.column in GRADIENT_NORMS:
+                is_scaled = field.column not in ("Norm Gz", "Norm Gf", "Norm G")
+                units = max(1.0, scales.row / _LARGEST_SCALED_VARIABLE) if is_scaled else 1.0
+                _allow(field, units * phase.gradient, made_zero=True)
             elif field.column in ("Violtn", "Norm C"):
-                field.uncertainty = ROUNDING * value_scale
+                _allow(field, scales.row)
+            elif field.column.startswith(("Norm X", "Norm (X")):
+                _allow(field, scales.variable)
             elif field.column == "Step":
-                field.negligible = ZERO
-            elif _is_objective(field):
-                field.uncertainty = ROUNDING
+                field.negligible = ZERO * longest
+            elif is_objective(field):
+                _allow(field, _objective_scale(line, field, scales) if nonlinear else phase.objective)
 
 
-def _is_major_iteration(row: Line) -> bool:
-    """Only the SQP log has an objective column that does not double as Sinf."""
-    return any(_is_objective(field) and "nf" not in field.column for field in row.fields) and any(
-        field.column == "Cond Hz" for field in row.fields
-    )
+def _objective_scale(iteration: Line, objective: Field, scales: Scales) -> float:
+    """A nonlinear function is computed afresh at each point, so a huge first value is soon forgotten."""
+    own = abs(objective.value) + cell(iteration, *GRADIENT_NORMS) * scales.variable
+    own += cell(iteration, "Violtn", "Norm C") and scales.row_multiplier * scales.row
+    return min(scales.optimizing.objective, _MEMORY * own)
 
 
-def _allow_in_tables(rows: list[Line]) -> float:
-    """Set the allowances of one solve's tables, and return the scale of their values."""
-    cells = [field for row in rows for field in row.reals]
-    value_scale = _scale(cell.value for cell in cells if cell.column == "Value")
-    multiplier_scale = _scale(cell.value for cell in cells if cell.column == "Lagr Mult")
-    for row in rows:
-        is_nonlinear = row.fields[0].text == "N"  # its residual is a true one, left by the last step
-        own_size = max((abs(cell.value) for cell in row.reals if cell.column == "Value"), default=0.0)
-        for cell in row.reals:
-            if cell.column in ("Value", "Slack"):
-                cell.uncertainty = ROUNDING * max(value_scale, own_size)
-                cell.negligible = 0.0 if is_nonlinear else ZERO * value_scale
-            elif cell.column in ("Lagr Mult", "Obj Gradient"):
-                cell.uncertainty = ROUNDING * multiplier_scale
-                cell.negligible = ZERO * multiplier_scale
-    return value_scale
+def _allow_in_table(line: Line, scales: Scales) -> None:
+    """An active constraint has a zero slack and an inactive one a zero multiplier; a degenerate one both."""
+    state = line.state.text if line.state else ""
+    on_bound = state in _ACTIVE or line.key == "D" or (state.isdigit() and state != "0")
+    if line.is_row and line.fields[0].text == "N":  # its residual is a true one, left by the last step
+        on_bound = False
+    size = max(scales.row if line.is_row else scales.variable, cell(line, "Value"))
+    if line.is_row and is_free(line):  # it may be the objective
+        size = max(size, scales.optimizing.objective * (cell(line, "Lagr Mult") == 1))
+    elif line.is_row and on_bound and (multiplier := cell(line, "Lagr Mult")):  # it shows the row's units
+        size = max(
+            size, min(scales.optimizing.objective / multiplier, size / ZERO) * (not cell(line, "Value"))
+        )
+    for field in line.reals:
+        if field.column in ("Value", "Slack"):
+            _allow(field, size, made_zero=on_bound)
+        elif field.column in ("Lagr Mult", "Obj Gradient", "Gradient"):
+            size_of_kind = scales.row_multiplier if line.is_row else scales.optimizing.gradient
+            made_zero = field.column != "Gradient" and (state not in _ACTIVE or line.key == "A")
+            _allow(field, size_of_kind, made_zero=made_zero)
 
 
-def _allow_in_summary(solve: list[Line]) -> None:
-    """The largest primal and dual infeasibilities of an optimum are rounded zeros."""
-    scale = _scale(
-        cell.value
-        for line in solve
-        if line.part is Part.SOLUTION
-        for cell in line.reals
-        if cell.column != "Bound"
-    )
-    for line in solve:
-        if line.part is Part.LOG_REMARK and line.words.startswith("Max Prim"):
-            for field in line.reals:
-                field.negligible = ZERO * scale
+def _allow_in_summary(line: Line, log: list[Line], scales: Scales) -> None:
+    """The final objective; and E04NQF's largest values and infeasibilities, which may be rounded zeros."""
+    if line.gives_objective:
+        last = [field.scale for each in log[-1:] for field in each.reals if is_objective(field)]
+        for field in line.reals:
+            _allow(field, last[0] if last else scales.optimizing.objective)
+    elif line.part is Part.LOG_REMARK and line.words.startswith(("Max Prim", "Max x")):
+        sizes = scales.row, max(scales.optimizing.gradient, scales.row_multiplier)
+        for field, size in zip(line.reals, sizes, strict=False):
+            _allow(field, size, made_zero=True)
+        for place, field in pairwise(line.fields):
+            if place.kind is Kind.INTEGER and field.kind is Kind.REAL and field.value <= field.negligible:
+                place.column = PLACE_OF_NOISE
 
 
 def _allow_in_settings(line: Line) -> None:
@@ -109,7 +123,19 @@ def _allow_in_settings(line: Line) -> None:
             field.uncertainty = 0.006 * field.value
 
 
-def _allow_after_label(line: Line) -> None:
+def _size_of_functions(scales: Scales) -> float:
+    """Of the functions whose derivatives a solver checks."""
+    return max(scales.optimizing.objective, scales.row) or 1.0
+
+
+def _size_for(label: str, scales: Scales) -> float:
+    """What a labelled number of the program's own is zero beside: 1 only if no solver's output says."""
+    if "objective" in label.lower():
+        return scales.optimizing.objective or 1.0
+    return (scales.optimizing.gradient if "gradient" in label.lower() else scales.row) or 1.0
+
+
+def _allow_after_label(line: Line, scales: Scales) -> None:
     """Apply the rules that go by the words just before a number."""
     label: list[str] = []
     words = ""
@@ -121,28 +147,30 @@ def _allow_after_label(line: Line) -> None:
             continue
         words, label = " ".join(label) or words, []
         if words.endswith("largest relative error was"):
-            # Both the error and its rounding error grow with the function, whose size is not printed.
-            field.negligible = DIFFERENCE_QUOTIENT
+            # It is relative to 1 + |derivative|, so its noise grows with the function, but only so far.
+            field.negligible = DIFFERENCE_QUOTIENT * min(max(1.0, _size_of_functions(scales)), 30.0)
             field.uncertainty = min(max(DIFFERENCE_ERROR, 0.04 * field.value), DIFFERENCE_QUOTIENT)
         elif words.endswith("Difference approximation"):
-            field.uncertainty = DIFFERENCE_QUOTIENT * (1 + abs(field.value))
-        elif _ERROR_LABEL.search(words) and not _INPUT_LABEL.search(words):
-            field.negligible = max(field.negligible, 4 * ROUNDING)
+            field.uncertainty = DIFFERENCE_QUOTIENT * (_size_of_functions(scales) + abs(field.value))
+        elif _ERROR_LABEL.search(words) and not _INPUT_LABEL.search(words) and not field.scale:
+            field.negligible = max(field.negligible, 4 * ROUNDING * _size_for(words, scales))
 
 
-def _allow_in_derivative_check(line: Line) -> None:
+def _allow_in_derivative_check(line: Line, scales: Scales) -> None:
     """In `J X(J) DX(J) G(J) Difference-approximation OK`, the last real is a difference quotient."""
     fields = line.fields
     for index, field in enumerate(fields):
         if field.text in ("OK", "BAD") and index >= 3:
             if all(each.kind is Kind.REAL for each in fields[index - 3 : index]):
                 quotient = fields[index - 1]
-                quotient.uncertainty = DIFFERENCE_QUOTIENT * (1 + abs(quotient.value))
+                quotient.uncertainty = DIFFERENCE_QUOTIENT * (
+                    _size_of_functions(scales) + abs(quotient.value)
+                )
 
 
-def _allow_in_vector(vector: list[Field]) -> None:
+def _allow_in_vector(vector: list[Field], scales: Scales) -> None:
     """An entry may be a rounded zero if it vanishes beside the largest entry of its vector."""
-    scale = min(max(abs(field.value) for field in vector), LARGEST_SCALE)
+    scale = min(max(abs(field.value) for field in vector), max(_OWN_VECTOR, scales.row))
     for field in vector:
         field.negligible = max(field.negligible, 4 * ROUNDING * scale)
 
@@ -151,33 +179,39 @@ def _shape(line: Line) -> list[str | Kind]:
     return [field.text if field.kind is Kind.WORD else field.kind for field in line.fields]
 
 
-def _allow_in_text(lines: list[Line]) -> None:
+def _allow_in_text(lines: list[Line], scales: Scales) -> None:
     """A vector is a run of reals in a line, or a column of lines that differ only in numbers."""
     for (part, _), group in groupby(lines, key=lambda line: (line.part, _shape(line))):
         block = list(group)
         if part not in (Part.TEXT, Part.LOG_REMARK):
             continue
         for column in zip(*(line.reals for line in block), strict=True):
-            _allow_in_vector(list(column))
+            _allow_in_vector(list(column), scales)
         for line in block:
             for is_real, run in groupby(line.fields, key=lambda field: field.kind is Kind.REAL):
                 if is_real:
-                    _allow_in_vector(list(run))
-            _allow_after_label(line)
-            _allow_in_derivative_check(line)
+                    _allow_in_vector(list(run), scales)
+            _allow_after_label(line, scales)
+            _allow_in_derivative_check(line, scales)
 
 
 def set_allowances(lines: list[Line]) -> None:
     """Fill in `negligible` and `uncertainty` for every real of a listing."""
+    scales = read_scales([])
     for _, group in groupby(lines, key=lambda line: line.solve):
         solve = list(group)
-        value_scale = _allow_in_tables([line for line in solve if line.part is Part.SOLUTION])
-        _allow_in_log([line for line in solve if line.part is Part.ITERATION], value_scale)
-        _allow_in_summary(solve)
-    for line in lines:
-        if line.part is Part.SETTING:
-            _allow_in_settings(line)
-    _allow_in_text(lines)
+        if any(line.part is Part.ITERATION or line.is_result for line in solve):
+            scales = read_scales(solve)  # otherwise this is the program's own account of the last solve
+        log = [line for line in solve if line.part is Part.ITERATION]
+        _allow_in_log(log, scales)
+        for line in solve:
+            if line.part is Part.SOLUTION:
+                _allow_in_table(line, scales)
+            elif line.part is Part.SETTING:
+                _allow_in_settings(line)
+            else:
+                _allow_in_summary(line, log, scales)
+        _allow_in_text(solve, scales)
 
 
 def is_noise(one: Field, other: Field) -> bool:
@@ -186,17 +220,19 @@ def is_noise(one: Field, other: Field) -> bool:
     allowed = max(one.uncertainty, other.uncertainty, ROUNDING * size)
     if not math.isfinite(size):
         return False
-    if TIPPING * (unit := min(one.last_place, other.last_place)) <= allowed < unit:
-        allowed = 1.001 * unit
+    if TIPPING * (unit := min(one.last_place, other.last_place)) <= allowed:
+        allowed += unit
     return size <= max(one.negligible, other.negligible) or abs(one.value - other.value) <= allowed
 
 
 def allow_for_convergence(lines: list[Line]) -> None:
-    """Widen the allowances of an SQP solution, for comparison with one reached by another path.
+    """Widen the allowances of a nonlinear solution, for comparison with one reached by another path.
 
     Both stop within the default tolerances, about sqrt(EPS), which can tip the last digit.
     """
     for line in lines:
         for field in line.reals if line.is_result else ():
             if field.column != "Bound":
-                field.uncertainty += 1.001 * field.last_place * (field.value != 0) + 10 * math.sqrt(EPS)
+                field.uncertainty += (
+                    1.001 * field.last_place * (field.value != 0) + 10 * math.sqrt(EPS) * field.scale
+                )

@@ -47,6 +47,23 @@ class Difference(NamedTuple):
     column: str = ""
 
 
+class Rescue(NamedTuple):
+    """A place where NAG's method failed, and Strategy Auto returned the guarded method's result."""
+
+    listing: str
+    """Which of the two: expected or actual."""
+    line: int
+    ifail: int
+    """How the classical method ended; 0 for a success that did not pass its check."""
+
+    def __str__(self) -> str:
+        ending = f"with IFAIL = {self.ifail}" if self.ifail else "by stopping at a doubtful point"
+        return (
+            f"{self.listing}, line {self.line}: NAG's method had failed there, {ending}; the result is the "
+            "guarded method's (Strategy = Classical keeps the failure)"
+        )
+
+
 @dataclass(frozen=True, repr=False)
 class Comparison:
     """What `compare` found. It is true if the listings are the same, so it can be asserted."""
@@ -59,6 +76,7 @@ class Comparison:
     """For two folders, the comparison of each file."""
     exact: bool = False
     """Whether only identical listings count as the same."""
+    rescues: tuple[Rescue, ...] = ()
 
     def __bool__(self) -> bool:
         return self.verdict is Verdict.IDENTICAL or (self.verdict is Verdict.NOISE and not self.exact)
@@ -85,7 +103,11 @@ class Comparison:
             ]
             return "\n".join([f"{self._headline()} ({totals})", *parts])
         shown = [each for each in self.differences if not each.cause.is_harmless] or list(self.differences)
-        lines = [self._headline(), *_side_by_side(shown[:limit])]
+        lines = [
+            self._headline(),
+            *(f"  {each}" for each in self.rescues[:limit]),
+            *_side_by_side(shown[:limit]),
+        ]
         if limit is not None and len(shown) > limit:
             lines.append(f"  and {len(shown) - limit} more")
         if harmless := len(self.differences) - len(shown):

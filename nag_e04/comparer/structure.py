@@ -7,6 +7,8 @@ from enum import Enum, auto
 from itertools import pairwise
 
 from nag_e04.comparer.fields import Field, Kind, split_fields
+from nag_e04.comparer.flat import BANNER_END, BANNER_START, SPARSE_WORKSPACE, WHOLE_LINE
+from nag_e04.comparer.tables import Table, name_cells, table_headed
 
 
 class Part(Enum):
@@ -21,12 +23,15 @@ class Part(Enum):
     ITERATION_COUNT = auto()
     TABLE_HEADING = auto()
     SOLUTION = auto()
+    RESCUE = auto()  # our own line, which says that NAG's method failed
     ROUNDING_REMARK = auto()  # printed or not according to the sign of a rounding error
 
 
-PATH_PARTS = frozenset({Part.LOG_REMARK, Part.ITERATION, Part.ITERATION_COUNT})
-LEAST_WORKSPACE = "least workspace"
-"""The column of E04NKF's MINIZ and MINZ, which each implementation works out in its own way."""
+PATH_PARTS = frozenset({Part.LOG_REMARK, Part.ITERATION, Part.ITERATION_COUNT, Part.RESCUE})
+OWN_COUNT = "an implementation's own count"
+"""The column of E04NKF's MINIZ and MINZ, and of E04NQF's calls of QPHX."""
+PLACE_OF_NOISE = "place of a rounding error"
+"""The column of the variable that has the largest infeasibility, if that is a rounded zero."""
 
 
 @dataclass(slots=True)
@@ -44,6 +49,10 @@ class Line:
     """How many solves have been completed before it."""
     state: Field | None = None
     """The state of a row of a solution table."""
+    key: str = ""
+    """The letter before that state, if any."""
+    is_row: bool = False
+    """Whether that row of the table is about a constraint rather than a variable."""
 
     @property
     def reals(self) -> list[Field]:
@@ -53,76 +62,39 @@ class Line:
     @property
     def is_result(self) -> bool:
         """Whether it gives part of a solution."""
-        return self.part is Part.SOLUTION or "objective value" in self.words.lower()
+        return self.part is Part.SOLUTION or self.gives_objective
+
+    @property
+    def gives_objective(self) -> bool:
+        """Whether it gives the final objective, or a part of it."""
+        return bool(_OBJECTIVE.search(self.words))
 
 
-_STATES = ("FR", "LL", "UL", "EQ", "TF", "BS", "SBS", "--", "++")
-_TABLES = {  # the end of a heading, and the real columns that follow the state
-    "State Value Lower Bound Upper Bound Lagr Mult Slack": "Value|Bound|Bound|Lagr Mult|Slack",
-    "State Value Lower Bound Upper Bound Lagr Mult Residual": "Value|Bound|Bound|Lagr Mult|Slack",
-    "Istate Value Lagr Mult": "Value|Lagr Mult",
-    "Dual Activity i": "Value|Slack|Bound|Bound|Lagr Mult",
-    "Reduced Gradnt m+j": "Value|Obj Gradient|Bound|Bound|Lagr Mult",
-}
+_OBJECTIVE = re.compile(r"objective value|(?:Linear|Quadratic) objective -?\d\.", re.IGNORECASE)
 _LOG_HEADING = re.compile(r"(?:Itn|Maj) (?!.*--).*\bStep\b")
 _LOG_REAL_COLUMN = re.compile(
-    r"Step|[Ss][Ii]nf[/,] ?Objective|Objective|Merit(?: Function)?|Norm \w+|rgNorm|Violtn"
+    r"Step|[Ss][Ii]nf[/,] ?Objective|Objective|Merit(?: Function)?|Norm \(X\S*|Norm \w+|rgNorm|Violtn"
     r"|[Cc]ond ?[A-Z]\w*|Penalty|\bdj\b|Pivot"
 )
 _LOG_REMARK = re.compile(
     r"Itn \d+ ?(?:--|:)|.*\b[Dd]iag, min diag =|No\. of (?:Hessian products|degenerate steps)"
     r"|Max (?:x|Prim|Primal) .*Max (?:pi|Dual) |Iteration \d+ Superbasics"
 )
-_ITERATION_COUNT = re.compile(r"Exit from \w+ problem after \d|\d+ minor iterations|No\. of iterations")
+_ITERATION_COUNT = re.compile(
+    r"Exit from (?:\w+ )?(?:problem )?after \d|\d+ minor iterations|No\. of iterations"
+)
 _SETTING = re.compile(r"[a-z]\.+ -?\d|\.\.|^Start \w+ chk|^[-=]+$|^[A-Z][\w/]+(?: \w+)?\.?$")
 _END_OF_SOLVE = re.compile(r"Final (?:\w+ )?objective value|\*\*\* [Ee]04")
-_BANNER_START = "*** Start of NAG Library implementation details ***"
-_BANNER_END = "*** End of NAG Library implementation details ***"
+RESCUE = re.compile(
+    r"Strategy Auto: the classical method ended (?:with IFAIL = (-?\d{1,9})|at a doubtful point)"
+)
 _BANNER_LINES = 16
-_SPARSE_WORKSPACE = (
-    r"(?:Workspace provided is|To start solving the problem we need) IZ\( ?\d+\), Z\( ?\d+\)\."
-)
-
-_SHORT = r"-?\d\.\d[EDe][+-]\d\d"
-_LONG = r"-?\d\.\d{6}[EDe][+-]\d\d"
-_CELL = r"(?:-?\d*\.\d*(?:[EDe]?[+-]\d+)?|None)"
-_ROW_NAME = r"(?:[VLNC] \d+|\S+)"
-_WHOLE_LINE = re.compile(
-    "(?<![^ ])("
-    + "|".join(
-        [
-            re.escape(_BANNER_START),
-            re.escape(_BANNER_END),
-            r"\*\*\* [Ee]04\w+",
-            r"Parameters -{10}",
-            rf"Start point(?: {_LONG})+",
-            r"Workspace provided is \w+\( ?\d+\), \w+\( ?\d+\)\.",
-            _SPARSE_WORKSPACE,
-            rf"Square of diag, min diag = {_SHORT} {_SHORT}\.",
-            r"Itn Step Ninf Sinf/Objective Norm \w+",
-            r"Maj Mnr Step (?:Merit Function|Objective) Norm Gz(?: Violtn)? Cond Hz",
-            rf"\d+ (?:\d+ )?{_SHORT} (?:\d+ )?{_LONG}(?: {_SHORT}){{1,3}}(?: [MICLR]{{1,5}}(?= |$))*",
-            r"Itn \d+ -- [^.]{1,80}\.",
-            r"Exit from \w+ problem after \d+ (?:major )?iterations[.,](?: \d+ minor iterations\.)?",
-            rf"(?:[LN] Con|\S+) (?:{'|'.join(map(re.escape, _TABLES))})",
-            rf"{_ROW_NAME} (?:[ADIN] )?(?:{'|'.join(map(re.escape, _STATES))})(?: {_CELL}){{5}}",
-            rf"[VLN] \d+ -?\d(?: {_CELL}){{2}}",
-            rf"Final (?:\w+ )?objective value = {_CELL}",
-        ]
-    )
-    + ")(?![^ ])"
-)
-
-
-def has_lost_blanks(text: str) -> bool:
-    """Say whether a text has neither an indented line nor two blanks in a row."""
-    return not re.search(r"^ |  ", text, re.MULTILINE)
 
 
 def _lines(text: str, flat: bool) -> Iterator[Line]:
     """Yield the lines with any content. In flat text, restore the line breaks that we can infer."""
     for number, whole in enumerate(text.split("\n"), 1):
-        pieces = _WHOLE_LINE.split(" ".join(whole.split())) if flat else [whole.expandtabs()]
+        pieces = WHOLE_LINE.split(" ".join(whole.split())) if flat else [whole.expandtabs()]
         for piece in pieces:
             if fields := split_fields(piece):
                 yield Line(number, piece, " ".join(piece.split()), fields, "\t" in whole)
@@ -130,9 +102,9 @@ def _lines(text: str, flat: bool) -> Iterator[Line]:
 
 def _mark_optional_blocks(lines: list[Line]) -> None:
     for index, line in enumerate(lines):
-        if line.words == _BANNER_START:
+        if line.words == BANNER_START:
             block = lines[index : index + _BANNER_LINES]
-            length = next((k + 1 for k, each in enumerate(block) if each.words == _BANNER_END), 0)
+            length = next((k + 1 for k, each in enumerate(block) if each.words == BANNER_END), 0)
             for each in block[:length]:
                 each.part = Part.BANNER
         elif line.words.startswith("Start point") and len(line.reals) == len(line.fields) - 2:
@@ -156,13 +128,13 @@ def _mark_least_workspace(lines: list[Line]) -> None:
     sizes = [
         (line, [field for field in line.fields if field.kind is Kind.INTEGER])
         for line in lines
-        if re.fullmatch(_SPARSE_WORKSPACE, line.words)
+        if re.fullmatch(SPARSE_WORKSPACE, line.words)
     ]
     needs = {tuple(field.text for field in pair) for line, pair in sizes if "need" in line.words}
     for line, pair in sizes:
         line.part = Part.SETTING
         for field in pair if tuple(field.text for field in pair) in needs else ():
-            field.column = LEAST_WORKSPACE
+            field.column = OWN_COUNT
 
 
 def _mark_rounding_remarks(lines: list[Line]) -> None:
@@ -174,24 +146,12 @@ def _mark_rounding_remarks(lines: list[Line]) -> None:
                 remark.part = figures.part = Part.ROUNDING_REMARK
 
 
-def _mark_solution_row(line: Line, columns: list[str]) -> bool:
-    """Name a table row's cells, counting from the right because a row's name may be anything."""
-    fields = line.fields
-    if len(columns) > 2 and fields[-1].kind is Kind.INTEGER:
-        fields = fields[:-1]
-    if len(fields) < len(columns) + 2:
+def _mark_solution_row(line: Line, table: Table) -> bool:
+    if (first := name_cells(line.fields, table)) is None:
         return False
-    state, *cells = fields[-len(columns) - 1 :]
-    if not (state.text in _STATES or state.text == "+" or state.kind is Kind.INTEGER):
-        return False
-    if not all(cell.kind is Kind.REAL or cell.text in (".", "None") or "*" in cell.text for cell in cells):
-        return False
-    for cell, column in zip(cells, columns, strict=True):
-        cell.column = column
-        if cell.text == ".":  # the table's way to write an exact zero
-            cell.kind = Kind.REAL
-    state.column = "State"
-    line.part, line.state = Part.SOLUTION, state
+    line.part, line.is_row = Part.SOLUTION, table.of_rows
+    if table.has_states:
+        line.state, line.key = line.fields[first - 1], line.fields[first - 2].text
     return True
 
 
@@ -203,6 +163,8 @@ def _mark_iteration(line: Line, headings: list[Line]) -> bool:
     line.part = Part.ITERATION
     candidates = [list(_LOG_REAL_COLUMN.finditer(heading.text)) for heading in reversed(headings)]
     for titles in candidates:
+        if titles and titles[-1][0].startswith("Norm (X") and line.fields[1].kind is Kind.INTEGER:
+            titles = titles[1:-1]  # E04DGF's first line has no step
         if len(titles) == len(reals):
             for field, title in zip(reals, titles, strict=True):
                 field.column = title[0]
@@ -214,22 +176,26 @@ def _mark_iteration(line: Line, headings: list[Line]) -> bool:
 
 def _mark_solver_output(lines: list[Line]) -> None:
     log_headings: list[Line] = []  # two, since minor iterations interrupt the major ones
-    table_columns: list[str] = []
+    table: Table | None = None
     solve = 0
     for line in lines:
+        solve += line.words.startswith("Parameters")
         line.solve = solve
-        if line.part is not Part.TEXT or (table_columns and _mark_solution_row(line, table_columns)):
+        if line.part is not Part.TEXT or (table and _mark_solution_row(line, table)):
             continue
         words = line.words
-        titles = " ".join(words.replace(".", " ").split())
-        table_columns = next((names.split("|") for end, names in _TABLES.items() if titles.endswith(end)), [])
-        if table_columns:
+        if table := table_headed(words):
             line.part = Part.TABLE_HEADING
+        elif RESCUE.match(words):
+            line.part = Part.RESCUE
         elif len(words) < 200 and _LOG_HEADING.match(words):
             line.part = Part.LOG_REMARK
             log_headings = [*[each for each in log_headings if each.words != words][-1:], line]
         elif _LOG_REMARK.match(words):
             line.part = Part.LOG_REMARK
+            if words.startswith("No. of Hessian products"):
+                for field in line.fields[5:6]:
+                    field.column = OWN_COUNT
         elif _ITERATION_COUNT.match(words):
             line.part = Part.ITERATION_COUNT
         elif _END_OF_SOLVE.match(words):

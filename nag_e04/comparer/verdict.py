@@ -7,15 +7,18 @@ from itertools import groupby, zip_longest
 from typing import NamedTuple
 
 from nag_e04.comparer.fields import Kind
+from nag_e04.comparer.flat import has_lost_blanks
+from nag_e04.comparer.former import in_todays_layout
 from nag_e04.comparer.matching import judge, pair_lines
 from nag_e04.comparer.noise import allow_for_convergence, set_allowances
-from nag_e04.comparer.result import Cause, Comparison, Difference, Verdict
-from nag_e04.comparer.structure import PATH_PARTS, Line, Part, has_lost_blanks, parse_listing
+from nag_e04.comparer.result import Cause, Comparison, Difference, Rescue, Verdict
+from nag_e04.comparer.structure import PATH_PARTS, RESCUE, Line, Part, parse_listing
 
 MAX_CHARACTERS = 10_000_000
 """The size of a listing that is not identical to its partner."""
 
 _LEAST_LAYOUT = 3  # runs of blanks in one listing that show that the other has lost its own
+_NONLINEAR = re.compile(r"major iterations|Gradient value")
 _OPTIONAL_PARTS = {
     Part.BANNER: Cause.DIALECT,
     Part.START_POINT: Cause.DIALECT,
@@ -131,7 +134,10 @@ def _first_departure(expected: list[Line], actual: list[Line], part: Part) -> Li
 def _other_path(expected: list[Line], actual: list[Line], columns: bool) -> tuple[bool, int | None]:
     """Say whether the iterations differ and the results do not, and from which iteration on."""
     departure = _first_departure(expected, actual, Part.ITERATION)
-    if not departure and not _first_departure(expected, actual, Part.ITERATION_COUNT):
+    rescued = [[line.words for line in lines if line.part is Part.RESCUE] for lines in (expected, actual)]
+    if not (
+        departure or rescued[0] != rescued[1] or _first_departure(expected, actual, Part.ITERATION_COUNT)
+    ):
         return False, None
     ours, theirs = (
         [line for line in lines if line.part not in PATH_PARTS and line.part is not Part.SETTING]
@@ -139,7 +145,7 @@ def _other_path(expected: list[Line], actual: list[Line], columns: bool) -> tupl
     )
     if not any(line.is_result for line in ours):
         return False, None
-    if any("major iterations" in line.words for line in expected):
+    if any(_NONLINEAR.search(line.words) for line in expected):
         allow_for_convergence(ours)
     for line in ours + theirs:  # which free variables end up basic depends on the path
         if line.state and line.state.text == "SBS":
@@ -154,11 +160,13 @@ def _opening(expected: list[Line], actual: list[Line], columns: bool) -> list[Li
     passed = wanted = 0
     for ours, theirs in pairs:
         passed += len(theirs.fields) if theirs else 0
-        wanted = passed if ours else wanted
+        if ours:  # the last line may break off
+            wanted = passed - (max(len(theirs.fields) - len(ours.fields), 0) if theirs else 0)
     kept = []
     for line in actual:
         if wanted > 0:
-            kept.append(replace(line, fields=line.fields[:wanted]))
+            fields = line.fields[:wanted]
+            kept.append(replace(line, fields=fields, text=line.text[: fields[-1].end]))
         wanted -= len(line.fields)
     return kept
 
@@ -174,10 +182,11 @@ class _Listings(NamedTuple):
 
 def _parsed(texts: list[str], opening_only: bool) -> _Listings:
     columns = _has_columns(*texts)
+    texts, former = in_todays_layout(texts)
     expected, actual = (parse_listing(text, flat=not columns and has_lost_blanks(text)) for text in texts)
     set_allowances(expected)
     set_allowances(actual)
-    optional = _set_aside(expected, actual)
+    optional = former + _set_aside(expected, actual)
     return _Listings(
         expected, _opening(expected, actual, columns) if opening_only else actual, columns, optional
     )
@@ -192,12 +201,21 @@ def lines_covered(expected_text: str, actual_text: str) -> int:
 def compare_texts(expected_text: str, actual_text: str, *, opening_only: bool = False) -> Comparison:
     """Compare two listings; with `opening_only`, `expected_text` stops before the end."""
     texts = [_trimmed(text) for text in (expected_text, actual_text)]
-    if texts[0] == texts[1]:
-        return Comparison(Verdict.IDENTICAL)
-    if max(map(len, texts)) > MAX_CHARACTERS:
+    if texts[0] != texts[1] and max(map(len, texts)) > MAX_CHARACTERS:
         raise ValueError(f"the listings differ, and one is beyond the limit of {MAX_CHARACTERS} characters")
-    if texts[0].expandtabs() == texts[1].expandtabs():
-        return Comparison(Verdict.IDENTICAL)
+    same = texts[0] == texts[1] or texts[0].expandtabs() == texts[1].expandtabs()
+    result = Comparison(Verdict.IDENTICAL) if same else _compare_fields(texts, opening_only)
+    return replace(result, rescues=(*_rescues("expected", texts[0]), *_rescues("actual", texts[1])))
+
+
+def _rescues(listing: str, text: str) -> Iterator[Rescue]:
+    line, place = 1, 0
+    for found in RESCUE.finditer(text):
+        line, place = line + text.count("\n", place, found.start()), found.start()
+        yield Rescue(listing, line, int(found[1] or 0))
+
+
+def _compare_fields(texts: list[str], opening_only: bool) -> Comparison:
     expected, actual, columns, optional = _parsed(texts, opening_only)
     found = [*optional, *_differences(expected, actual, columns)]
     if _harmful(found):

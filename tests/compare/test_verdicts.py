@@ -1,6 +1,9 @@
 """The verdict on edited copies of the packaged listings, and on programs' own output."""
 
+import contextlib
+import io
 import re
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -8,6 +11,8 @@ from hypothesis import strategies as st
 
 from nag_e04 import Verdict, compare
 from nag_e04.examples.harness import example_listing, reference_folder
+from nag_e04.listing.printer import Printer
+from nag_e04.listing.rescue import announce_rescue
 
 SQP = (reference_folder() / "e04upf" / "mark18.r").read_text()
 QP = """\
@@ -261,3 +266,94 @@ def test_tabs_of_another_width_and_page_breaks():
     assert compare(QP, tabbed).verdict is Verdict.NOISE
     assert not compare(QP, edited(tabbed, "0.1572", "0.1573"))
     assert compare(QP, edited(QP, "\n Varbl", "\n\f Varbl"), exact=True)
+
+
+def rescued(text, ifail):
+    with contextlib.redirect_stdout(io.StringIO()) as line:
+        announce_rescue(Printer(), ifail)
+    return edited(text, "\n Varbl", line.getvalue() + "\n Varbl")
+
+
+@pytest.mark.parametrize("form", [str, flat])
+@pytest.mark.parametrize(("ifail", "words"), [(4, "with IFAIL = 4"), (0, "at a doubtful point")])
+def test_a_rescued_run_is_said_to_be_one(form, ifail, words):
+    ours = rescued(QP, ifail)
+    failure = edited(edited(QP, "Optimal QP solution", "Too many iterations"), "0.1572", "0.3000")
+    for golden, verdict in ((failure, Verdict.DIFFERENT), (QP, Verdict.OTHER_PATH)):
+        result = compare(form(golden), ours)
+        assert (result.verdict, result.rescues) == (verdict, (("actual", 12, ifail),))
+        assert "NAG's method had failed there" in result.report() and words in result.report()
+    again = compare(form(ours), edited(ours, "2.2204E-16", "4.4409E-16"))
+    assert again and [each.listing for each in again.rescues] == ["expected", "actual"]
+
+
+CONJUGATE_GRADIENT = """\
+ *** E04DGF
+
+  Itn      Step  Nfun      Objective    Norm G    Norm X   Norm (X(k-1)-X(k))
+    0               1   1.839397E+00   8.2E-01   1.4E+00
+    1   3.7E-01     3   1.724275E-03   2.8E-01   1.3E+00         3.0E-01
+    2   1.0E+00     8   5.308300E-24   1.2E-16   1.1E+00         6.4E-07
+
+ Exit from E04DGF after     2 iterations.
+
+ Variable          Value      Gradient value
+ Varbl    1     0.500000          9.1E-17
+ Varbl    2     -1.00000          8.3E-07
+
+ Final objective value =   0.5308300E-23
+"""
+
+
+@pytest.mark.parametrize("form", [str, flat, lambda text: " ".join(text.split()) + "\n"])
+@pytest.mark.parametrize(
+    ("old", "new", "verdict"),
+    [
+        ("1.2E-16", "3.4E-16", Verdict.NOISE),
+        ("9.1E-17", "2.2E-16", Verdict.NOISE),
+        ("5308300", "5308311", Verdict.NOISE),
+        ("8.2E-01", "8.3E-01", Verdict.OTHER_PATH),
+        ("1.724275", "1.724276", Verdict.OTHER_PATH),
+        ("after     2", "after     3", Verdict.OTHER_PATH),
+        ("8.3E-07", "8.4E-07", Verdict.DIFFERENT),
+        ("0.500000", "0.500010", Verdict.DIFFERENT),
+    ],
+)
+def test_the_listing_of_e04dgf(form, old, new, verdict):
+    assert compare(form(CONJUGATE_GRADIENT), edited(CONJUGATE_GRADIENT, old, new)).verdict is verdict
+
+
+@pytest.mark.parametrize("form", [str, flat, lambda text: " ".join(text.split()) + "\n"])
+def test_a_line_without_bounds_does_not_end_its_table(form):
+    free = edited(QP, "\n V   1", "\n V   3    FR    1.50000          None          None\n V   1")
+    assert compare(form(free), edited(free, "0.1572         .", "0.1572      4.4409E-16"))
+    assert not compare(form(free), edited(free, "1.50000", "1.50001"))
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "same"),
+    [("100.00 ", "100.000", True), (" 100.00", "100.000", True), ("200.00 ", "200.000", False)],
+)
+def test_a_trace_below_a_power_of_ten_is_noise(one, other, same):
+    first, second = (edited(QP, ".         2.00000", f".         {bound}") for bound in (one, other))
+    assert bool(compare(first, second)) is same
+
+
+@pytest.mark.parametrize("name", ["e04nkf", "e04mzf"])
+def test_the_sparse_layout_of_version_1_is_a_dialect(name):
+    golden = (Path(__file__).parents[1] / "stored" / "version1" / f"{name}.r").read_text()
+    result = compare(golden, example_listing(name))
+    assert result and "layout of version 1" in result.report()
+    assert not compare(edited(golden, "  1.0E+00       0", "  1.0E+00       1"), example_listing(name))
+
+
+def test_e04nqfs_report_of_version_1_differs_only_in_the_example_programs_own_lines():
+    result = compare(
+        Path(__file__).parents[1] / "stored" / "version1" / "e04nrf.r", example_listing("e04nrf")
+    )
+    harmful = [each.expected for each in result.differences if not each.cause.is_harmless]
+    assert harmful == [
+        "QP problem contains   7 variables and   8 linear constraints",
+        "1.000E-04",
+        ". in column 58",
+    ]

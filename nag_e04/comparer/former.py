@@ -1,0 +1,52 @@
+"""Golden files that version 1 of this package printed, in sparse layouts that have since been mended.
+
+Such lines are rewritten as they would be printed today, so that the old layout counts as a dialect.
+"""
+
+import re
+
+from nag_e04.comparer.result import Cause, Difference
+
+_HEADING = "    Itn     Step    Ninf  Sinf/Objective    Norm rg"
+_ITERATION = re.compile(r" ( {0,5}\d{1,6} +\d\.\d\S+)  ( {0,5}\d{1,6} +\S+)  (  \d\.\d\S+)")
+_EQUALITIES = re.compile(r"( Itn +\d+ -- Feasible point found \(for)([ \d]{6} equality constraints\)\.)")
+_NEGATIVE_RESIDUAL = re.compile(r"( .{8,} [ AND] +(?:BS|SBS|FR)(?: +\S+){2} +[-\d]\S*(?: +\S+) +)-(\d\S*)")
+_DENSITY = re.compile(r"( LU update tolerance.{21})LU density tolerance.{13}")
+_SWAP = f"LU swap tolerance......{2.0 ** (-53 / 4):10.2E}       Debug level............         0"
+_FILE_READ = (" E04NRZ EXIT 100 -- finished successfully", " E04NRZ INFO 101 -- OPTIONS file read")
+_ECHO = re.compile(r"^ OPTIONS file\n -+\n(?:(?: {6}.*)?\n)*? {6} *[Ee][Nn][Dd]\b.*$", re.MULTILINE)
+
+
+def in_todays_layout(texts: list[str]) -> tuple[list[str], list[Difference]]:
+    """Both listings, with their line numbers kept, and a difference of dialect for each line rewritten."""
+    mended = list(map(_mended, texts))
+    for old, other in ((0, 1), (1, 0)):  # E04NRF used to echo its file only under List
+        if _DENSITY.search(texts[old]) and not _ECHO.search(texts[old]) and not _DENSITY.search(texts[other]):
+            mended[other] = _ECHO.sub(lambda echo: "\n" * echo[0].count("\n"), mended[other])
+    found = []
+    for side, (before, after) in enumerate(zip(texts, mended, strict=True)):
+        for number, (was, now) in enumerate(zip(before.split("\n"), after.split("\n"), strict=True), 1):
+            if was != now:
+                sides = (number, None, was.strip(), "") if side == 0 else (None, number, "", was.strip())
+                found.append(Difference(Cause.DIALECT, *sides, "layout of version 1"))
+    return mended, found
+
+
+def _mended(text: str) -> str:
+    lines, in_old_log, in_variables = text.split("\n"), False, False
+    for k, line in enumerate(lines):
+        if "Sinf/Objective" in line or line.endswith("Residual"):
+            in_old_log, in_variables = line == _HEADING, line.startswith(" Variable")
+        if line == _HEADING:
+            lines[k] = "   Itn     Step  Ninf  Sinf/Objective  Norm rg"
+        elif in_old_log and (parts := _ITERATION.fullmatch(line)):
+            lines[k] = "".join(parts.groups())
+        elif parts := _EQUALITIES.fullmatch(line):
+            lines[k] = " ".join(parts.groups())
+        elif in_variables and len(line) < 400 and (parts := _NEGATIVE_RESIDUAL.fullmatch(line)):
+            lines[k] = " ".join(parts.groups())
+        elif parts := _DENSITY.fullmatch(line):
+            lines[k] = parts[1] + _SWAP
+        elif line in _FILE_READ:
+            lines[k] = ""
+    return "\n".join(lines)
