@@ -46,7 +46,10 @@ def solve(data: Data, hessian: Matrix, workspace: Workspace) -> float:
 def _begin(run: Run) -> tuple[Data, Workspace]:
     run.title()
     data = read_data(with_names=False)
-    run.write("(/1X,'QP problem contains ',I3,' variables and ',I3,' linear constraints')", data.n, data.m)
+    if not verbose(run):
+        run.write(
+            "(/1X,'QP problem contains ',I3,' variables and ',I3,' linear constraints')", data.n, data.m
+        )
     return data, initialise(run)
 
 
@@ -69,6 +72,7 @@ def e04nrf_program(run: Run) -> int:
     run.write("(/1X,'Option ''Elastic mode'' has the value ',I3,'.')", mode)
     e04nuf("Infinite bound size", 1.0e10, *workspace, 0)
     tolerance = e04nyf("Feasibility tolerance", *workspace, 0).rvalue
-    run.write("(1X,'Option ''Feasibility tolerance'' has the value ',1P,E11.3,'.')", tolerance)
+    form = "E13.5" if verbose(run) else "E11.3"
+    run.write(f"(1X,'Option ''Feasibility tolerance'' has the value ',1P,{form},'.')", tolerance)
     e04nsf("Iterations limit 50", *workspace, 0)
     return _finish(run, data, workspace)

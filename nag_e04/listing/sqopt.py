@@ -67,6 +67,16 @@ class Variable(NamedTuple):
         gaps = [self.value - bound for bound in (self.lower, self.upper) if bound is not None]
         return min(gaps, key=abs, default=self.value)
 
+    @property
+    def room(self) -> float:
+        """The distance to the nearer bound, negative beyond it; the value itself if there is no bound."""
+        gaps = [
+            side * (self.value - bound)
+            for side, bound in ((1, self.lower), (-1, self.upper))
+            if bound is not None
+        ]
+        return min(gaps, default=self.value)
+
 
 _VERDICTS = {
     Exit.OPTIMAL: "Optimal {kind} solution found.",
@@ -81,11 +91,12 @@ _VERDICTS = {
     Exit.INACCURATE: "The requested accuracy could not be achieved.",
     Exit.ELASTIC_OPTIMAL: "The problem is infeasible: some elastic bounds are violated.",
     Exit.NOT_FINITE: "A product with the Hessian holds a NaN or an infinity.",
+    Exit.TIME_LIMIT: "The time limit was reached.",
 }
 
 _REMARKS = {
     Note.INFEASIBLE: "'Infeasible.'",
-    Note.EQUALITIES_FEASIBLE: "'Feasible point found (for',I6,' equality constraints).'",
+    Note.EQUALITIES_FEASIBLE: "'Feasible point found (for',I7,' equality constraints).'",
     Note.FEASIBLE: "'Feasible ',A,' solution.'",
     Note.SINGULAR_HESSIAN: (
         "'Factorize detected a singular Hessian.'/15X,'Rank =',I6,'.  Diag, min diag =',1P,2D10.2,'.'"

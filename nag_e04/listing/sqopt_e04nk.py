@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from nag_e04.listing.names import printable
 from nag_e04.listing.printer import Entry, Printer
+from nag_e04.listing.rescue import announce_rescue
 from nag_e04.listing.sqopt import (
     LongLog,
     Subject,
@@ -78,9 +79,16 @@ class Listing:
             factors = self.level >= _FACTORIZATIONS
             long = LongLog(self._monitor, subject, _MONITORING_HEADINGS, 1, factors).watch()
         if self.level >= _LOG and not (self.monitored and self._monitor.unit == self._out.unit):
-            self._out.text("", "", "    Itn     Step    Ninf  Sinf/Objective    Norm rg")
+            self._out.text("", "", "   Itn     Step  Ninf  Sinf/Objective  Norm rg")
             short = Watch(lambda event: self._log(subject, event))
         return joined(short, long)
+
+    def rescue(self, ifail: int) -> None:
+        """Say that the result is the guarded method's, since the classical one ended with this IFAIL."""
+        if self.level:
+            announce_rescue(self._out, ifail)
+        if self.monitored and self._monitor.unit != self._out.unit:
+            announce_rescue(self._monitor, ifail)
 
     def tables(self, subject: Subject, result: Result) -> None:
         """The variables and the constraints."""
@@ -91,7 +99,8 @@ class Listing:
             if j in (0, subject.n):
                 title = "Constrnt" if j else "Variable"
                 self._out.text("", "", f" {title:{width}} {_TABLE_HEADING}", "")
-            self._out.text(f" {variable.name:{width}} {self._figures(variable)}")
+            residual = variable.room if j < subject.n else variable.residual
+            self._out.text(f" {variable.name:{width}} {self._figures(variable, residual)}")
 
     def closing(self, subject: Subject, result: Result) -> None:
         """The verdict, the objective and the count of iterations."""
@@ -118,18 +127,18 @@ class Listing:
             print_remark(self._out, subject, event)
         elif isinstance(event, Iteration):
             values = (event.itn, event.step, event.ninf, merit(subject, event), event.norm_rg)
-            self._out.write("(I7,1P,D9.1,I8,D16.6,D11.1)", *values)
+            self._out.write("(I6,1P,D9.1,I6,D16.6,D9.1)", *values)
 
-    def _figures(self, variable: Variable) -> str:
+    def _figures(self, variable: Variable, residual: float) -> str:
         out = self._out
         return "".join(
             (
                 f"{variable.key} {variable.state:>3} ",
-                number(out, "(1P,G14.6)", variable.value, 8),
+                out.field("(1P,G14.6)", variable.value),
                 number(out, "(1P,G13.5)", variable.lower, 8),
                 number(out, "(1P,G13.5)", variable.upper, 8),
                 number(out, "(1P,G14.4)", variable.multiplier, 9),
-                number(out, "(1P,G12.4)", variable.residual, 6),
+                number(out, "(1P,G12.4)", residual, 6),
             )
         )
 

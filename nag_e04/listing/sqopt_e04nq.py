@@ -5,6 +5,7 @@ import time
 from nag_e04.listing import sqopt_e04nq_opening as opening
 from nag_e04.listing.names import printable
 from nag_e04.listing.printer import Printer
+from nag_e04.listing.rescue import announce_rescue
 from nag_e04.listing.sqopt import LongLog, Subject, Variable, joined, merit, number, print_remark, variables
 from nag_e04.options.sqopt import Values
 from nag_e04.sqopt import Event, Exit, Iteration, Remark, Result, Scaling, Watch
@@ -46,7 +47,7 @@ class Report:
     """What one call prints. A file whose unit is 0 is not written."""
 
     def __init__(self, options: Values, name: str) -> None:
-        self._options, self._name = options, printable(name[:8])
+        self.options, self._name = options, printable(name[:8])
         self._print, self._summary, self._solution = (
             Printer(options[file]) if options[file] else None
             for file in ("print_file", "summary_file", "solution_file")
@@ -61,14 +62,14 @@ class Report:
 
     def opening(self, subject: Subject) -> None:
         """The parameters and the statistics of the matrix."""
-        if self._print and self._options["print_level"]:
-            if not self._options["suppress_parameters"]:
-                opening.print_parameters(self._print, subject, self._options)
+        if self._print and self.options["print_level"]:
+            if not self.options["suppress_parameters"]:
+                opening.print_parameters(self._print, subject, self.options)
             opening.print_statistics(self._print, subject)
 
     def watch(self, subject: Subject) -> Watch | None:
         """The observer that prints the logs and the scale factors."""
-        options, level = self._options, self._options["print_level"]
+        options, level = self.options, self.options["print_level"]
         watches = []
         if (out := self._print) and (options["scale_print"] or options["system_information"]):
             watches.append(
@@ -86,15 +87,20 @@ class Report:
             )
         return joined(*watches)
 
+    def rescue(self, ifail: int) -> None:
+        """Say that the result is the guarded method's, since the classical one ended with this IFAIL."""
+        for out in filter(None, (self._print, self._summary)):
+            announce_rescue(out, ifail)
+
     def closing(self, subject: Subject, result: Result) -> None:
         """The verdict, the summary of the run, and the solution."""
         seconds = time.process_time() - self._started
         for out in filter(None, (self._print, self._summary)):
             _print_exit(out, subject, result)
             _print_summary(out, self._name, subject, result)
-            if self._options["timing_level"]:
+            if self.options["timing_level"]:
                 out.write("(/' Time for solving problem',F14.2,' seconds')", seconds)
-        if self._print and self._options["solution"] and self._options["print_level"]:
+        if self._print and self.options["solution"] and self.options["print_level"]:
             _print_solution(self._print, self._name, subject, result, full_precision=False)
         if self._solution:
             _print_solution(self._solution, self._name, subject, result, full_precision=True)
@@ -103,7 +109,7 @@ class Report:
         if isinstance(event, Remark):
             print_remark(out, subject, event)
         elif isinstance(event, Iteration) and (
-            event.opening or event.itn % self._options["summary_frequency"] == 0
+            event.opening or event.itn % self.options["summary_frequency"] == 0
         ):
             values = (
                 event.reduced_cost,
@@ -122,7 +128,7 @@ class Report:
         out.text("              Min elem    Max elem  Max col ratio")
         for count, figures in enumerate(event.passes):
             out.write("(' After',I4,1P,2D12.2,D15.2)", count, *figures)
-        if self._options["scale_print"]:
+        if self.options["scale_print"]:
             for title, scales in (("Row", event.scales[subject.n :]), ("Column", event.scales[: subject.n])):
                 out.heading(f"{title} scales")
                 out.write(

@@ -81,7 +81,7 @@ def _groups(subject: Subject, options: Values) -> dict[str, list[Line]]:
         ],
         "Miscellaneous": [
             ("LU factor tolerance", "LU singularity tol", "Timing level"),
-            ("LU update tolerance", "LU density tolerance"),
+            ("LU update tolerance", ("LU swap tolerance", EPS**0.25), ("Debug level", 0)),
             (
                 ("LU partial  pivoting", None),
                 ("eps (machine precision)", EPS),

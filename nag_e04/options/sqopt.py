@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from nag_e04.machine import EPS
 from nag_e04.options.keywords import Keyword
 from nag_e04.options.settings import Settings
+from nag_e04.options.strategy import Strategy, strategy_of
 from nag_e04.sqopt import Goal, Parameters
 
 NEVER = 99_999_999
@@ -97,6 +98,23 @@ def resolve(settings: Settings, defaults: Values, ranges: Ranges) -> Values:
         if values[name] <= 0:
             values[name] = NEVER
     return values
+
+
+def resolve_with_strategy(settings: Settings, shape: Shape, defaults: Values, ranges: Ranges) -> Values:
+    """`resolve` for a NAG-named routine, whose default Iteration Limit is meant for the classical method.
+
+    It adds `strategy`, and `users_iteration_limit`, which says whether that limit was set.
+    """
+    strategy = strategy_of(settings)
+    if strategy == Strategy.GUARDED:
+        defaults = defaults | {"iteration_limit": generous_limit(shape.n, shape.m)}
+    added = {"strategy": strategy, "users_iteration_limit": settings.get("iteration_limit", -1) >= 0}
+    return resolve(settings, defaults | {"strategy": 0}, ranges) | added
+
+
+def generous_limit(n: int, m: int) -> int:
+    """The default Iteration Limit of the guarded method."""
+    return 10_000 + 100 * (n + m)
 
 
 def parameters(values: Values) -> Parameters:

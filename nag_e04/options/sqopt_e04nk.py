@@ -6,6 +6,7 @@ from nag_e04.options import sqopt as shared
 from nag_e04.options.keywords import Keyword, KeywordTable
 from nag_e04.options.settings import Settings
 from nag_e04.options.sqopt import Shape, Values
+from nag_e04.options.strategy import STRATEGY
 from nag_e04.sqopt import Parameters
 
 OWN_KEYWORDS = (
@@ -13,7 +14,7 @@ OWN_KEYWORDS = (
     Keyword("MOnitoring file", "monitoring_file", int),
     Keyword("RAnk tolerance", "rank_tolerance", float),
 )
-TABLE = KeywordTable(*shared.KEYWORDS, *OWN_KEYWORDS, Keyword("PRINT", "print_level", int))
+TABLE = KeywordTable(*shared.KEYWORDS, *OWN_KEYWORDS, Keyword("PRINT", "print_level", int), STRATEGY)
 
 RANGES: shared.Ranges = {
     **shared.RANGES,
@@ -42,7 +43,7 @@ def resolve(settings: Settings, shape: Shape, print_level: int) -> Values:
         "print_level": print_level,
         "superbasics_limit": min(shape.ncolh + 1, shape.n),
     }
-    return shared.resolve(settings, defaults, RANGES)
+    return shared.resolve_with_strategy(settings, shape, defaults, RANGES)
 
 
 def parameters(values: Values) -> Parameters:

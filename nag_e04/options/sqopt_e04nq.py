@@ -4,6 +4,7 @@ from nag_e04.options import sqopt as shared
 from nag_e04.options.keywords import Keyword, KeywordTable, Setting
 from nag_e04.options.settings import Settings
 from nag_e04.options.sqopt import Shape, Values, not_negative, positive, up_to
+from nag_e04.options.strategy import STRATEGY
 from nag_e04.sqopt import Goal
 
 _YES_OR_NO = {"Yes": 1, "No": 0}
@@ -38,7 +39,7 @@ OWN_KEYWORDS = (
         for kind, name in zip(_BASIS_FILES, _BASIS_FILE_OPTIONS, strict=True)
     ),
 )
-TABLE = KeywordTable(*shared.KEYWORDS, *OWN_KEYWORDS)
+TABLE = KeywordTable(*shared.KEYWORDS, *OWN_KEYWORDS, STRATEGY)
 
 RANGES: shared.Ranges = {
     **shared.RANGES,
@@ -61,6 +62,7 @@ _LEFT_FOR_LATER = {
     "qpsolver": "QPSolver Cholesky is used",
     "reduced_hessian_dimension": "the Cholesky factor grows as far as the Superbasics Limit",
 }
+_SAVE_FREQUENCY, _LARGEST_FACTOR = 100, 2000
 _OFF_BY_DEFAULT = (
     *_BASIS_FILE_OPTIONS,
     *("pivoting", "print_file", "qpsolver", "scale_print", "solution_file", "summary_file"),
@@ -69,8 +71,11 @@ _OFF_BY_DEFAULT = (
 
 
 def left_for_later(setting: Setting) -> str | None:
-    """What to tell a user who asks for something that is not implemented."""
-    if setting.option not in _LEFT_FOR_LATER or setting.value <= 0:
+    """What to tell a user who asks for something that is not implemented. A default asks for nothing."""
+    default = {"save_frequency": _SAVE_FREQUENCY, "reduced_hessian_dimension": _LARGEST_FACTOR}.get(
+        setting.option
+    )
+    if setting.option not in _LEFT_FOR_LATER or setting.value <= 0 or setting.value == default:
         return None
     keyword = next(
         k for k in OWN_KEYWORDS if k.option == setting.option and k.implies in (None, setting.value)
@@ -87,7 +92,7 @@ def resolve(settings: Settings, shape: Shape) -> Values:
     most_superbasics = min(shape.ncolh + 1, shape.n)
     defaults = {
         **dict.fromkeys(_OFF_BY_DEFAULT, 0),
-        **dict.fromkeys(("print_frequency", "summary_frequency", "save_frequency"), 100),
+        **dict.fromkeys(("print_frequency", "summary_frequency"), 100),
         "factorization_frequency": 50 if quadratic else 100,
         "infinite_step": settings.get("infinite_bound", 1e20, positive),
         "iteration_limit": max(10000, 10 * max(shape.m, shape.n)),
@@ -95,8 +100,9 @@ def resolve(settings: Settings, shape: Shape) -> Values:
         "lu_update_tolerance": 3.99 if quadratic else 10.0,
         "partial_price": 1 if quadratic else 10,
         "print_level": 1,
-        "reduced_hessian_dimension": min(2000, most_superbasics),
+        "reduced_hessian_dimension": min(_LARGEST_FACTOR, most_superbasics),
+        "save_frequency": _SAVE_FREQUENCY,
         "solution": 1,
         "superbasics_limit": most_superbasics,
     }
-    return shared.resolve(settings, defaults, RANGES)
+    return shared.resolve_with_strategy(settings, shape, defaults, RANGES)

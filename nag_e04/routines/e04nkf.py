@@ -8,7 +8,7 @@ from nag_e04 import sqopt
 from nag_e04.listing.sqopt import Subject, verdict
 from nag_e04.listing.sqopt_e04nk import Listing, Workspace
 from nag_e04.options import sqopt_e04nk as options
-from nag_e04.routines import arguments, sparse_call
+from nag_e04.routines import arguments, sparse_call, sparse_strategy
 from nag_e04.routines.e04nlf import OPTIONS
 from nag_e04.routines.ifail import InvalidInput, fail, refuse
 from nag_e04.routines.option_routines import Saved
@@ -177,7 +177,7 @@ def _solve(
         titles = arguments.strings("names", call.names, 5) if listing.monitored else []
         subject = Subject(problem, parameters, sizes.ncolh, warm, names)
         listing.opening(subject, space, titles)
-        found = sparse_call.solve_observed(subject, start, listing.watch(subject))
+        found = sparse_strategy.solve(subject, start, listing.options, listing, _IFAIL)
         xs[:], istate[:], clamda[:] = found.x, found.states, found.multipliers
     listing.tables(subject, found)
     qphx.finish(found.x, _LAST_CALL)

@@ -9,7 +9,7 @@ from nag_e04.listing.sqopt import Subject, verdict
 from nag_e04.listing.sqopt_e04nq import Report
 from nag_e04.options import sqopt_e04nq as options
 from nag_e04.options.sqopt import parameters as solver_parameters
-from nag_e04.routines import arguments, sparse_call
+from nag_e04.routines import arguments, sparse_call, sparse_strategy
 from nag_e04.routines.e04nrf import NOT_INITIALISED, require_lengths, saved_session
 from nag_e04.routines.ifail import InvalidInput, fail, refuse
 from nag_e04.routines.sparse_call import Qphx, Spelling
@@ -122,7 +122,7 @@ def _solve(
     subject: Subject, start: sqopt.Start, report: Report, hessian: Qphx, out: _Outputs
 ) -> sqopt.Result:
     report.opening(subject)
-    found = sparse_call.solve_observed(subject, start, report.watch(subject))
+    found = sparse_strategy.solve(subject, start, report.options, report, _IFAIL)
     out.hs[:], out.x[:], out.rc[:] = found.states, found.x, found.multipliers
     out.pi[:] = found.multipliers[subject.n :]
     report.closing(subject, found)

@@ -45,10 +45,13 @@ class Session(Settings):
     """What CW, IW and RW hold between calls: the options, and the shape of the last problem."""
 
     shape = Shape(1, 1, 0)
+    list_given = False
+    """Whether List or Nolist has been met."""
 
     def apply(self, setting: Setting | None) -> None:
         """Take up an option, and say so if it asks for something that is not implemented."""
         super().apply(setting)
+        self.list_given |= setting is not None and setting.option == LIST
         if setting and (notice := options.left_for_later(setting)):
             Printer().text(f" XXX  {notice}.")
 
@@ -193,16 +196,19 @@ def _get(routine: str, string: str, iw: Any, rw: Any, ifail: int, *, integer: bo
 
 
 def _read_file(session: Session, unit: int) -> None:
-    echo = _Echo(session)
+    """With a print file, the lines are echoed unless they say Nolist. That does not turn List on."""
+    before, session.list_given = session.listing, False
+    session.listing = before or session.get("print_file", 0) > 0
     with faults.collecting() as causes:
         try:
-            inform = read_options(session, unit, echo, highest=math.inf)
+            inform = read_options(session, unit, _Echo(session), highest=math.inf)
         except units.UnitError as error:
             inform = Inform.BAD_UNIT
             causes.append(str(error))
+    if not session.list_given:
+        session.listing = before
     if inform != Inform.ACCEPTED:
         heading = f"Could not read options file on unit ISPECS = {unit}."
         raise OptionError(heading, *(causes or ["That is not a valid unit number."]))
     for cause in causes:
         faults.note(cause)
-    echo.text("", " E04NRZ EXIT 100 -- finished successfully", " E04NRZ INFO 101 -- OPTIONS file read")

@@ -1,13 +1,13 @@
-"""What E04NKF and E04NQF do alike: check a sparse problem, call QPHX, and run the solver under observers."""
+"""What E04NKF and E04NQF do alike: check a sparse problem, and call QPHX."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from nag_e04 import observers, sqopt
+from nag_e04 import sqopt
 from nag_e04.jit import IntVector, Vector
-from nag_e04.listing.sqopt import Subject, default_names, joined
+from nag_e04.listing.sqopt import default_names
 from nag_e04.options.sqopt import Shape
 from nag_e04.routines import arguments
 from nag_e04.routines.arguments import Arrays, require
@@ -153,10 +153,3 @@ class Qphx:
         returned = self._call(nstate, x, hx)
         if returned is not None and np.ndim(returned) == 1 and np.any(returned) and not hx.any():
             raise TypeError("qphx must store its product in hx (hx[:] = ...), not return it")
-
-
-def solve_observed(subject: Subject, start: sqopt.Start, log: sqopt.Watch | None) -> sqopt.Result:
-    """Solve, telling the listing and this thread's observer of each event."""
-    observer = observers.introduce(subject.problem, observers.Labels(subject.names, subject.constant))
-    watch = joined(log, sqopt.Watch(observer, snapshots=True) if observer else None)
-    return sqopt.solve(subject.problem, subject.parameters, start, watch)

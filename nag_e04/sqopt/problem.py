@@ -209,6 +209,8 @@ class Result(NamedTuple):
     certificate: Vector | None = None
     """If unbounded, a ray (p, Ap). If infeasible, multipliers (z, y) with z + A'y = 0 whose products with
     their bounds (the lower where positive, the upper where negative) have a positive sum."""
+    curvature_terms: Vector | float = 0.0
+    """For each column, about the size of the terms of (Hx)_j, as far as the products with H have shown it."""
 
     @property
     def objective(self) -> float:

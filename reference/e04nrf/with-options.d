@@ -59,7 +59,7 @@ E04NRF: a quadratic programme in seven variables
 7*0                  initial states
 7*0.0                initial point
 Begin
-   Timing Level = 0
-   Elastic Mode = 1
-   Feasibility Tolerance = 1.0E-4
+   Timing level 0
+   Elastic mode 1
+   Feasibility tolerance 1.0D-4
 End

@@ -119,7 +119,13 @@ def test_setting_and_getting():
 )
 def test_an_option_left_for_later_says_so(option, capsys):
     arrays = session()
-    for harmless in ("Punch File 0", "QPSolver Cholesky", "LU Partial Pivoting"):
+    for harmless in (
+        "Punch File 0",
+        "QPSolver Cholesky",
+        "LU Partial Pivoting",
+        "Save Frequency 100",
+        "Reduced Hessian -1",
+    ):
         e04nsf(harmless, *arrays, 0)
     assert capsys.readouterr().out == ""
     e04nsf(option, *arrays, 1)
@@ -135,7 +141,27 @@ def test_echo(capsys):
     e04ntf("Scale Option", 1, *arrays, 0)
     assert capsys.readouterr().out == ""
     assert "       Iters 5\n      End\n" in report.getvalue()
-    assert report.getvalue().endswith("OPTIONS file read\n      Scale Option 1\n")
+    assert report.getvalue().endswith("      End\n      Scale Option 1\n")
+
+
+@pytest.mark.parametrize(("first", "echoed"), [("Timing Level 0", True), ("Nolist", False)])
+def test_a_print_file_gets_the_options_file_but_no_later_string(first, echoed):
+    report, arrays = stream_on(9), session()
+    stream_on(7, f"Begin\n {first}\n Iters 5\nEnd\n")
+    e04ntf("Print File", 9, *arrays, 0)
+    e04nrf(7, *arrays, 0)
+    e04nsf("Scale Option 1", *arrays, 0)
+    assert ("Iters 5" in report.getvalue(), "Scale" in report.getvalue()) == (echoed, False)
+
+
+def test_a_columns_residual_has_no_sign_but_a_rows_has(capsys):
+    nkf(problem([[1, 1]], [0, 0, -BIG], [1, 1, 2], [-0.75, 1], np.eye(2)), "Print Level 1")
+    lines = {
+        line[1] + line[8]: line.split()
+        for line in capsys.readouterr().out.splitlines()
+        if line[2:8].isspace()
+    }
+    assert (lines["x1"][-1], lines["r1"][-1], lines["x2"][3]) == ("0.2500", "-1.250", "0.00000")
 
 
 @pytest.mark.parametrize(

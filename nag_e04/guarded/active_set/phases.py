@@ -53,7 +53,7 @@ class GuardedPhases(Phases):
 
     def gradient_noise(self) -> float:
         """The rounding error in an element of the gradient of phase 2."""
-        return self.reduced_gradient.gradient_noise() if self.quadratic else 0.0
+        return 10 * EPS * self.reduced_gradient.size_of_terms() if self.quadratic else 0.0
 
     def _follow_gentle_slopes(self, exactly: bool) -> bool:
         """A gentle slope can go on for a long way. Leave none that might remove the violations."""

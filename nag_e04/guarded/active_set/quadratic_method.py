@@ -12,7 +12,6 @@ from nag_e04.guarded.active_set.quadratic_iteration import (
     quadratic_iterations,
 )
 from nag_e04.jit import select
-from nag_e04.machine import EPS
 from nag_e04.sqopt import Exit
 from nag_e04.sqopt.basis.state import Outcome
 from nag_e04.sqopt.basis.workspace import Stop, Workspace
@@ -60,11 +59,6 @@ class GuardedReducedGradient(ReducedGradient):
                 return outcome
             elif time.monotonic() >= work.parameters.deadline:  # computing a large R afresh has no pauses
                 raise Stop(Exit.TIME_LIMIT)
-
-    def gradient_noise(self) -> float:
-        """The rounding error in an element of the gradient."""
-        x = self.work.basis.x[: len(self.quadratic.argument)]
-        return 10 * EPS * self.search.hessian_norm * float(np.abs(x).max())
 
     def _curvature_is_real(self) -> bool:
         """Whether the curvature of an unbounded direction p seems tiny only because H is badly scaled.

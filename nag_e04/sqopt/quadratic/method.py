@@ -172,6 +172,12 @@ class ReducedGradient(Simplex):
         self.multiply(v, self.quadratic.product)
         return self.quadratic.product
 
+    def size_of_terms(self) -> float:
+        """An estimate of |H| |x|."""
+        return self.search.hessian_norm * float(
+            np.abs(self.work.basis.x[: len(self.quadratic.argument)]).max()
+        )
+
     def make_room(self) -> None:
         """See that R can take another column."""
         old, size = self.free, len(self.free.variable)

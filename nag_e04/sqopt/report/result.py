@@ -109,11 +109,15 @@ def make_result(phases: Phases, verdict: Exit, point: Point, feasible: bool) -> 
     work = phases.work
     n, original, x = work.n, work.original, point.x
     statistics = _statistics(phases, point)
-    gradient, quadratic = original.cost.copy(), 0.0
+    gradient, quadratic, terms = original.cost.copy(), 0.0, np.zeros(n)
     if phases.used_hessian and verdict != Exit.NOT_FINITE:
         hx = phases.reduced_gradient.hessian_times_x() / (work.units.objective * work.units.scales)
         gradient += hx
         quadratic = 0.5 * _sum(hx * x)
+        order = len(phases.reduced_gradient.quadratic.argument)
+        terms[:order] = phases.reduced_gradient.size_of_terms() / abs(
+            work.units.objective * work.units.scales[:order]
+        )
     linear = _sum(original.cost * x)
     multipliers = (-point.multipliers if feasible and work.units.objective < 0.0 else point.multipliers) + 0.0
     if (row := work.problem.objective_row) >= 0:
@@ -142,6 +146,7 @@ def make_result(phases: Phases, verdict: Exit, point: Point, feasible: bool) -> 
         pi_norm=point.pi_norm,
         statistics=statistics,
         certificate=_certificate(work, verdict, point),
+        curvature_terms=terms,
     )
 
 
