@@ -20,6 +20,7 @@ from nag_e04.listing.dialects import register_dialect as register_dialect
 from nag_e04.listing.dialects import set_dialect as set_dialect
 from nag_e04.listing.dialects import use_dialect as use_dialect
 from nag_e04.mps import read_mps as read_mps
+from nag_e04.mps.writer import write_mps as write_mps
 from nag_e04.routines.e04ccf import e04cbf as e04cbf
 from nag_e04.routines.e04ccf import e04cbk as e04cbk
 from nag_e04.routines.e04ccf import e04cca as e04cca
