@@ -4,13 +4,23 @@ Shapes are checked at once. Values are checked by `check_values`, which the quic
 declines anything that is not finite.
 """
 
+import math
+import time
+from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from nag_e04.api.result import Result
+from nag_e04.guarded.dual.prepare import ASYMMETRY
+from nag_e04.hints import Options
 from nag_e04.jit import Matrix, Vector
+from nag_e04.machine import EPS
 
 _FLOAT = np.dtype(np.float64)
+_ROUNDED = 1e-6
+"""The asymmetry of a product that was computed in single precision, beside its diagonal."""
+NO_LIMIT = 2**62
 
 
 def is_sparse(value: Any) -> bool:
@@ -52,6 +62,14 @@ def as_matrix(name: str, value: Any, columns: int) -> Matrix:
     return array
 
 
+def as_hessian(value: Any, n: int) -> Matrix:
+    """P, which is n by n."""
+    hessian = as_matrix("P", value, n)
+    if len(hessian) != n:
+        raise ValueError(f"P has shape {hessian.shape}, but must be {n} by {n}, since q has {n} elements")
+    return hessian
+
+
 class Given(NamedTuple):
     """G x <= h, A x = b and lb <= x <= ub, as the caller gave them."""
 
@@ -66,8 +84,8 @@ class Given(NamedTuple):
         """The lower and upper bounds of the variables, then of the rows of G, then of the rows of A."""
         middle = n + inequalities
         lower, upper = np.empty(middle + equalities), np.empty(middle + equalities)
-        lower[:n] = -np.inf if self.lb is None else _bound("lb", self.lb, n, -np.inf)
-        upper[:n] = np.inf if self.ub is None else _bound("ub", self.ub, n, np.inf)
+        lower[:n] = -np.inf if self.lb is None else as_bound("lb", self.lb, n, -np.inf)
+        upper[:n] = np.inf if self.ub is None else as_bound("ub", self.ub, n, np.inf)
         if self.G is not None or self.h is not None:
             _require_both("G", self.G, "h", self.h)
             lower[n:middle] = -np.inf
@@ -84,7 +102,8 @@ def _require_both(matrix_name: str, matrix: Any, vector_name: str, vector: Any) 
         raise ValueError(f"{given} is given without {missing}")
 
 
-def _bound(name: str, value: Any, n: int, absent: float) -> Any:
+def as_bound(name: str, value: Any, n: int, absent: float) -> Any:
+    """`lb` or `ub`: a scalar or a vector, in which None stands for `absent`."""
     if type(value) is np.ndarray and value.dtype is _FLOAT and value.shape == (n,):
         return value
     if isinstance(value, list | tuple):
@@ -120,8 +139,8 @@ def require_finite(name: str, array: Matrix) -> None:
 
 
 def check_bounds(lower: Vector, upper: Vector, n: int, inequalities: int, infinite: float) -> None:
-    """Refuse bounds that are NaN, crossed, or infinite on the wrong side."""
-    sound = (lower <= upper) & (lower < infinite) & (upper > -infinite)
+    """Refuse bounds that are NaN, or infinite on the wrong side. Crossed ones are merely infeasible."""
+    sound = (lower < infinite) & (upper > -infinite)
     if sound.all():
         return
     j = int(np.argmin(sound))
@@ -137,3 +156,56 @@ def check_values(constraints: Constraints, infinite: float) -> None:
     require_finite("G", rows[:inequalities])
     require_finite("A", rows[inequalities:])
     check_bounds(lower, upper, rows.shape[1], inequalities, infinite)
+
+
+def check_hessian(hessian: Matrix) -> None:
+    """Refuse a P that is not finite, or not symmetric but for rounding."""
+    require_finite("P", hessian)
+    roots = np.sqrt(np.abs(hessian.diagonal()))
+    uneven = abs(hessian - hessian.T) > _ROUNDED * np.outer(roots, roots)
+    uneven &= abs(hessian - hessian.T) > ASYMMETRY * abs(hessian) + EPS * roots.max() ** 2
+    if uneven.any():
+        i, j = np.argwhere(uneven)[0]
+        raise ValueError(
+            f"P must be symmetric, but P[{i}, {j}] is {hessian[i, j]} and P[{j}, {i}] is {hessian[j, i]}"
+        )
+
+
+class Request(NamedTuple):
+    """The keyword-only arguments."""
+
+    x0: Any = None
+    options: Options = None
+    warm_start: Result | None = None
+    trace: bool = False
+    verbose: bool = False
+    time_limit: float | None = None
+    maxiter: int | None = None
+    x_scale: Any = None
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether only the answer is wanted, and nothing that belongs to the primal method."""
+        return not (self.options or self.trace or self.verbose) and self.x0 is None and self.x_scale is None
+
+    def limits(self) -> tuple[int, float]:
+        """The most iterations, and the deadline as a value of `time.monotonic`."""
+        maxiter, seconds = self.maxiter, self.time_limit
+        if not (maxiter is None or (isinstance(maxiter, Integral) and maxiter >= 0)):
+            raise ValueError(f"maxiter is {maxiter!r}; it must be a whole number, 0 or more")
+        if not (seconds is None or (isinstance(seconds, Real) and seconds >= 0)):
+            raise ValueError(f"time_limit is {seconds!r}; it must be a number of seconds, 0 or more")
+        return (
+            NO_LIMIT if maxiter is None else min(int(maxiter), NO_LIMIT),
+            math.inf if seconds is None else time.monotonic() + seconds,
+        )
+
+    def units(self, n: int) -> Vector | None:
+        """`x_scale`, checked."""
+        if self.x_scale is None:
+            return None
+        units = np.full(n, as_bound("x_scale", self.x_scale, n, np.nan))
+        if not (sound := (units > 0) & (units < np.inf)).all():
+            j = int(np.argmin(sound))
+            raise ValueError(f"x_scale[{j}] is {units[j]}; it must be positive and finite")
+        return units

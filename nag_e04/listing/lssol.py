@@ -4,6 +4,7 @@ import math
 
 from nag_e04.jit import Vector
 from nag_e04.listing.printer import Printer
+from nag_e04.listing.rescue import announce_rescue
 from nag_e04.listing.solution import STATE_NAMES, Solution, print_solution
 from nag_e04.lssol.records import Iteration
 from nag_e04.lssol.state import Exit, Form, Solver, State
@@ -20,6 +21,7 @@ _LONG = "(I5,2(I6,A1),1P,D9.1,I5,D16.8,4I5,4D9.1)"
 _LETTERS = {State.LOWER: "L", State.UPPER: "U", State.EQUAL: "E", State.TEMPORARY: "F"}
 
 _VERDICTS = {
+    Exit.RUNNING: "The time limit was reached.",
     Exit.OPTIMAL: "Optimal {} solution.",
     Exit.WEAK: "Weak {} solution.",
     Exit.UNBOUNDED: "{} solution is unbounded.",
@@ -38,6 +40,11 @@ def verdict(problem: ProblemType, status: Exit) -> str:
     return _VERDICTS[status].format(problem.kind)
 
 
+def ifail_of(status: Exit) -> int:
+    """The IFAIL that stands for an ending."""
+    return int(Exit.UNBOUNDED if status == Exit.OVERFLOW else status)
+
+
 class IterationLog:
     """Prints each record as the print level asks, on the advisory unit and the monitoring file."""
 
@@ -54,26 +61,36 @@ class IterationLog:
             self.summary.write(_SUMMARY, *values)
         if self.monitor:
             self._long_line(self.monitor, record)
-            if self.level >= 20:
-                _print_point(self.monitor, record)
-            if self.level >= 30:
-                print_diagonal(self.monitor, "Diagonals of the working set factor T", record.t_diagonal)
-                print_diagonal(self.monitor, "Diagonals of the triangle R", record.r_diagonal)
+            print_details(self.monitor, self.level, record)
 
     def _long_line(self, out: Printer, record: Iteration) -> None:
         if record.iteration == 0 or self.level >= 20:
             out.text("", "", _LONG_HEADING if record.rank else _LONG_HEADING.removesuffix("Cond Rz"))
-        deleted, added = (0, " "), (0, " ")
-        if record.deleted is not None:
-            deleted = record.deleted + 1, _LETTERS[record.deleted_state]
-        elif record.released is not None:
-            deleted = record.released + 1, "A"
-        if record.added is not None:
-            added = record.added + 1, _LETTERS.get(State(record.states[record.added]), " ")
         progress = record.step, record.infeasibilities, record.objective
         sizes = record.bounds, record.rows, record.artificial, record.moving
         norms = [record.norm_gz, record.norm_gf, record.cond_t] + [record.cond_r] * (record.rank > 0)
-        out.write(_LONG, record.iteration, *deleted, *added, *progress, *sizes, *norms)
+        out.write(_LONG, record.iteration, *changes(record), *progress, *sizes, *norms)
+
+
+def changes(record: Iteration) -> tuple[int, str, int, str]:
+    """Jdel and Jadd, each with its letter."""
+    deleted, added = (0, " "), (0, " ")
+    if record.deleted is not None:
+        deleted = record.deleted + 1, _LETTERS[record.deleted_state]
+    elif record.released is not None:
+        deleted = record.released + 1, "A"
+    if record.added is not None:
+        added = record.added + 1, _LETTERS.get(State(record.states[record.added]), " ")
+    return *deleted, *added
+
+
+def print_details(out: Printer, level: int, record: Iteration) -> None:
+    """What Print Level 20 and 30 add to each line of the monitoring file."""
+    if level >= 20:
+        _print_point(out, record)
+    if level >= 30:
+        print_diagonal(out, "Diagonals of the working set factor T", record.t_diagonal)
+        print_diagonal(out, "Diagonals of the triangle R", record.r_diagonal)
 
 
 def _print_point(out: Printer, record: Iteration) -> None:
@@ -135,6 +152,10 @@ class Listing:
             if given.print_level >= 5
             else None
         )
+
+    def rescued(self, status: Exit) -> None:
+        """The line that says how the classical method ended, and that its result has been replaced."""
+        announce_rescue(self.out, 0 if status <= Exit.WEAK else ifail_of(status))
 
     def closing(self, status: Exit, solver: Solver) -> None:
         """The iteration count, the final table, the verdict and the objective."""

@@ -92,8 +92,10 @@ def has_overflowed(solver: Solver) -> bool:
 
 @kernel
 def is_at_limit(solver: Solver) -> bool:
-    """Whether the present phase has used up its iterations."""
+    """Whether the method, or its present phase, has used up its iterations."""
     controls, progress = solver.controls, solver.progress
+    if progress.iteration >= controls.total_limit:
+        return True
     if progress.infeasibilities > 0:
         return progress.feasibility_iterations >= controls.feasibility_limit
     return progress.iteration - progress.feasibility_iterations >= controls.optimality_limit

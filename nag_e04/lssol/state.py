@@ -149,6 +149,8 @@ class Controls(NamedTuple):
     """If there is no feasible point, go on to the least sum of infeasibilities."""
     persistent: bool = False
     """Unused."""
+    total_limit: int = 2**62
+    """On the iterations of both phases together."""
 
 
 class Progress(Record):

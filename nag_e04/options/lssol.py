@@ -6,12 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nag_e04.guarded.dense import door
 from nag_e04.jit import Vector
 from nag_e04.lssol.state import Controls, Form
 from nag_e04.lssol.workspace import Shape
 from nag_e04.machine import EPS, ROOT_EPS
 from nag_e04.options.keywords import Keyword, KeywordTable
 from nag_e04.options.settings import Settings
+from nag_e04.options.strategy import STRATEGY
 
 
 class ProblemType(IntEnum):
@@ -75,6 +77,7 @@ KEYWORDS = KeywordTable(
     Keyword("PRINT level", "print_level", int),
     Keyword("PROblem type", "problem_type", _TYPES),
     Keyword("Rank tolerance", "rank_tolerance", float),
+    STRATEGY,
 )
 
 
@@ -88,6 +91,21 @@ class Parameters(NamedTuple):
     hessian: bool
     print_level: int
     monitoring_file: int
+    chosen: frozenset[str] = frozenset()
+    """The limits and tolerances that the user has set, which the guarded method must obey too."""
+    size: int = 0
+    """N + NCLIN."""
+
+    def guarded(self) -> door.Settings:
+        """The settings of the guarded method."""
+        controls, chosen, limit = self.controls, self.chosen, door.generous_limit(self.size)
+        loose = {"feasibility_limit": limit, "optimality_limit": limit, "infinite_step": np.inf}
+        return door.Settings(
+            controls._replace(**{name: value for name, value in loose.items() if name not in chosen}),
+            self.feasibility_tolerance if "feasibility_tolerance" in chosen else 0.0,
+            "feasibility_tolerance" in chosen,
+            controls.rank_tolerance if "rank_tolerance" in chosen else 0.0,
+        )
 
     def bounds(self, lower: Vector, upper: Vector) -> tuple[Vector, Vector, Vector]:
         """Bounds as the solver takes them, with true infinities, and the tolerance of each pair."""
@@ -111,24 +129,42 @@ def _resolve(
     limit = limit or max(50, 5 * (n + nclin))
     infinite_bound = get("infinite_bound", 1e20, lambda r: r > 0)
     least_squares = problem in (ProblemType.QP1, ProblemType.LS1, ProblemType.LS3)
+    defaults = {
+        "feasibility_limit": limit,
+        "optimality_limit": limit,
+        "infinite_step": max(infinite_bound, 1e20),
+        "rank_tolerance": 100 * EPS if least_squares else 10 * ROOT_EPS,
+        "feasibility_tolerance": ROOT_EPS,
+    }
     controls = Controls(
         feasibility_limit=get("feasibility_limit", limit, lambda i: i >= 0),
         optimality_limit=get("optimality_limit", limit, lambda i: i >= 0),
-        infinite_step=get("infinite_step", max(infinite_bound, 1e20), lambda r: r > 0),
-        rank_tolerance=get(
-            "rank_tolerance", 100 * EPS if least_squares else 10 * ROOT_EPS, lambda r: 0 < r < 1
-        ),
+        infinite_step=get("infinite_step", defaults["infinite_step"], lambda r: r > 0),
+        rank_tolerance=get("rank_tolerance", defaults["rank_tolerance"], lambda r: 0 < r < 1),
         crash_tolerance=get("crash_tolerance", 0.01, lambda r: 0 <= r <= 1),
         warm=bool(get("warm", 0)),
         simplex=problem.shape(n, nclin).simplex,
         feasible_point=problem == ProblemType.FP,
     )
+    tolerance = get("feasibility_tolerance", ROOT_EPS, lambda r: r >= EPS)
+    taken, given = controls._asdict() | {"feasibility_tolerance": tolerance}, dict(values)
+    # A tolerance that restates its default, as a listing prints it, asks for nothing new.
+    chosen = {
+        name
+        for name, default in defaults.items()
+        if given.get(name) == taken[name]
+        and (name.endswith("limit") or abs(taken[name] / default - 1) > 0.01)
+    }
+    if controls.optimality_limit == 0:
+        controls = controls._replace(total_limit=0)
     return Parameters(
         problem,
         controls,
-        get("feasibility_tolerance", ROOT_EPS, lambda r: r >= EPS),
+        tolerance,
         infinite_bound,
         bool(get("hessian", 0)),
         get("print_level", print_level, lambda i: i >= 0),
         get("monitoring_file", -1),
+        frozenset(chosen),
+        n + nclin,
     )

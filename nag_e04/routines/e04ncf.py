@@ -3,19 +3,20 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
-from nag_e04 import observers
+from nag_e04.hints import Integers, Reals
 from nag_e04.jit import IntVector, Vector
-from nag_e04.listing.lssol import Listing, verdict
-from nag_e04.lssol import driver
-from nag_e04.lssol.state import Exit, Form, Solver, State
+from nag_e04.listing.lssol import Listing, ifail_of, verdict
+from nag_e04.lssol.state import Form, Solver, State
 from nag_e04.lssol.workspace import Storage, assemble
 from nag_e04.options.lssol import Parameters, ProblemType, resolve
-from nag_e04.routines import arguments
+from nag_e04.options.strategy import strategy_of
+from nag_e04.routines import arguments, dense_call
 from nag_e04.routines.arguments import Arrays, integer, require, require_finite
 from nag_e04.routines.e04ndf import OPTIONS
 from nag_e04.routines.ifail import InvalidInput, fail, refuse
-from nag_e04.routines.option_routines import Saved
+from nag_e04.routines.option_routines import OptionRoutines, Saved
 
 _INVALID_INPUT = 6
 
@@ -38,7 +39,7 @@ class _Dimensions(NamedTuple):
     lwork: int
 
 
-class _Given(NamedTuple):
+class Given(NamedTuple):
     """The array arguments, not yet checked."""
 
     c: Any
@@ -57,8 +58,9 @@ class _Given(NamedTuple):
 
 # fmt: off
 def e04ncf(
-    m: int, n: int, nclin: int, ldc: int, lda: int, c: Any, bl: Any, bu: Any, cvec: Any, istate: Any, kx: Any,
-    x: Any, a: Any, b: Any, clamda: Any, iwork: Any, liwork: int, work: Any, lwork: int, ifail: int,
+    m: int, n: int, nclin: int, ldc: int, lda: int, c: ArrayLike | None, bl: ArrayLike, bu: ArrayLike,
+    cvec: ArrayLike | None, istate: Integers, kx: Integers, x: Reals, a: Reals | None, b: Reals | None,
+    clamda: Reals, iwork: Integers, liwork: int, work: Reals, lwork: int, ifail: int,
 ) -> E04ncfResult:
     """Minimise cvec'x + |b - A x|^2 / 2, or another Problem Type, subject to bl <= (x, C x) <= bu.
 
@@ -69,44 +71,54 @@ def e04ncf(
     IFAIL: 1 weak minimum, 2 unbounded, 3 infeasible, 4 iteration limit, 5 cycling, 6 invalid input,
     7 indefinite Hessian.
     """
-    given = _Given(c, bl, bu, cvec, istate, kx, x, a, b, clamda, iwork, work)
-    return _call("E04NCF", (m, n, nclin, ldc, lda, liwork, lwork), given, None, ifail)
+    given = Given(c, bl, bu, cvec, istate, kx, x, a, b, clamda, iwork, work)
+    return call("E04NCF", OPTIONS, (m, n, nclin, ldc, lda, liwork, lwork), given, None, ifail)
 
 
 def e04nca(
-    m: int, n: int, nclin: int, ldc: int, lda: int, c: Any, bl: Any, bu: Any, cvec: Any, istate: Any, kx: Any,
-    x: Any, a: Any, b: Any, clamda: Any, iwork: Any, liwork: int, work: Any, lwork: int,
-    lwsav: Any, iwsav: Any, rwsav: Any, ifail: int,
+    m: int, n: int, nclin: int, ldc: int, lda: int, c: ArrayLike | None, bl: ArrayLike, bu: ArrayLike,
+    cvec: ArrayLike | None, istate: Integers, kx: Integers, x: Reals, a: Reals | None, b: Reals | None,
+    clamda: Reals, iwork: Integers, liwork: int, work: Reals, lwork: int,
+    lwsav: NDArray[Any], iwsav: Integers, rwsav: Reals, ifail: int,
 ) -> E04ncfResult:
     """`e04ncf`, safe in threads: its options are in arrays from `e04wbf`, and it is silent by default."""
-    given = _Given(c, bl, bu, cvec, istate, kx, x, a, b, clamda, iwork, work)
-    return _call("E04NCA", (m, n, nclin, ldc, lda, liwork, lwork), given, (lwsav, iwsav, rwsav), ifail)
+    given = Given(c, bl, bu, cvec, istate, kx, x, a, b, clamda, iwork, work)
+    saved = lwsav, iwsav, rwsav
+    return call("E04NCA", OPTIONS, (m, n, nclin, ldc, lda, liwork, lwork), given, saved, ifail)
 # fmt: on
 
 
-def _call(
-    routine: str, scalars: tuple[int, ...], given: _Given, saved: Saved | None, ifail: int
+def call(
+    routine: str,
+    options: OptionRoutines,
+    scalars: tuple[int, ...],
+    given: Given,
+    saved: Saved | None,
+    ifail: int,
 ) -> E04ncfResult:
+    """The body of every routine with these arguments. `scalars` are M, N, NCLIN, LDC, LDA, LIWORK, LWORK."""
     ifail = arguments.ifail_on_entry(ifail)
     size = _Dimensions(*map(integer, _Dimensions._fields, scalars))
     listing = None
     with Arrays() as arrays:
         try:
-            parameters = resolve(OPTIONS.for_solver(saved), size.n, size.nclin, 0 if saved else 10)
+            settings = options.for_solver(saved)
+            parameters = resolve(settings, size.n, size.nclin, 0 if saved else 10)
+            strategy = strategy_of(settings)
             if parameters.problem_type.form == Form.ABSENT:
                 size = size._replace(m=0)
             if parameters.print_level > 0:
                 listing = Listing(routine, parameters)
                 listing.opening(size.m, size.n, size.nclin)
             _check_dimensions(size, parameters.problem_type, listing)
-            call = _convert(arrays, size, given, parameters)
+            ready = _convert(arrays, size, given, parameters)
         except InvalidInput as error:
             if listing:
                 listing.out.exit_line(routine, "An input parameter is invalid.")
             return E04ncfResult(0, 0.0, refuse(routine, ifail, _INVALID_INPUT, error))
-        status = _solve(call, parameters, listing)
-    progress = call.solver.progress
-    code = Exit.UNBOUNDED if status == Exit.OVERFLOW else status
+        status = dense_call.solve(*ready, parameters, strategy, listing)
+    progress = ready.solver.progress
+    code = ifail_of(status)
     reason = [verdict(parameters.problem_type, status)] if code else []
     return E04ncfResult(progress.iteration, progress.objective, fail(routine, ifail, code, reason))
 
@@ -135,7 +147,7 @@ class _Call(NamedTuple):
     b: Vector
 
 
-def _convert(arrays: Arrays, size: _Dimensions, given: _Given, parameters: Parameters) -> _Call:
+def _convert(arrays: Arrays, size: _Dimensions, given: Given, parameters: Parameters) -> _Call:
     """Check every array, and only then change any."""
     problem, n, total = parameters.problem_type, size.n, size.n + size.nclin
     shape, least_squares = problem.shape(n, size.nclin), problem.kind == "LS"
@@ -164,11 +176,8 @@ def _convert(arrays: Arrays, size: _Dimensions, given: _Given, parameters: Param
     require_finite("b", b)
 
     kx[:] = order
-    controls = parameters.controls
-    if controls.optimality_limit == 0:
-        controls = controls._replace(feasibility_limit=0)
     storage = Storage(work, iwork, istate, kx, a, clamda)
-    return _Call(assemble(shape, storage, c, *parameters.bounds(bl, bu), cvec, controls), x, b)
+    return _Call(assemble(shape, storage, c, *parameters.bounds(bl, bu), cvec, parameters.controls), x, b)
 
 
 def _column_order(kx: IntVector) -> IntVector:
@@ -176,23 +185,3 @@ def _column_order(kx: IntVector) -> IntVector:
     counts = np.bincount(kx)
     require(counts.max() == 1, "a repeated element of KX", counts.argmax(), "KX(i) /= KX(j) if i /= j")
     return kx - 1
-
-
-def _solve(call: _Call, parameters: Parameters, listing: Listing | None) -> Exit:
-    solver, x, b = call
-    working, values, status = solver.working, solver.point.values, Exit.INDEFINITE
-    values[: len(x)] = x
-    try:
-        if driver.factorize(solver, parameters.problem_type.form, b):
-            log = listing.factorized(solver) if listing else None
-            status = driver.solve(solver, observers.joined(log, observers.introduce(solver)))
-            if parameters.hessian:
-                driver.restore_hessian(solver)
-    finally:
-        x[:] = values[: len(x)]
-        working.order[:] += 1
-    if len(b):
-        b[: working.sizes.rank] = solver.factors.residual[: working.sizes.rank]
-    if listing:
-        listing.closing(status, solver)
-    return status

@@ -6,6 +6,9 @@ Begin, and 5 if an option is not valid.
 
 from typing import Any
 
+from numpy.typing import NDArray
+
+from nag_e04.hints import Integers, Reals
 from nag_e04.options.lssol import KEYWORDS
 from nag_e04.routines.e04wbf import E04NCA
 from nag_e04.routines.option_routines import InformResult, OptionRoutines
@@ -18,7 +21,7 @@ def e04ndf(ioptns: int) -> InformResult:
     return OPTIONS.read_file(ioptns)
 
 
-def e04nda(ioptns: int, lwsav: Any, iwsav: Any, rwsav: Any) -> InformResult:
+def e04nda(ioptns: int, lwsav: NDArray[Any], iwsav: Integers, rwsav: Reals) -> InformResult:
     """Read options for E04NCA from the Begin ... End file on unit `ioptns`."""
     return OPTIONS.read_file(ioptns, (lwsav, iwsav, rwsav))
 
@@ -28,6 +31,6 @@ def e04nef(str: str) -> None:
     OPTIONS.set_string("E04NEF", str)
 
 
-def e04nea(str: str, lwsav: Any, iwsav: Any, rwsav: Any) -> InformResult:
+def e04nea(str: str, lwsav: NDArray[Any], iwsav: Integers, rwsav: Reals) -> InformResult:
     """Set one option of E04NCA."""
     return OPTIONS.set_string("E04NEA", str, (lwsav, iwsav, rwsav))

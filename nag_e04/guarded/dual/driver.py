@@ -1,45 +1,76 @@
 """Running the dual method from Python."""
 
+import math
+import time
+
 import numpy as np
 
+from nag_e04.guarded.dense.program import NOTHING
 from nag_e04.guarded.dual.iteration import iterate
-from nag_e04.guarded.dual.prepare import factorize, inherit
-from nag_e04.guarded.dual.state import Arrays, Basis, Factorization, Model, Outcome, Tally
-from nag_e04.jit import IntVector, Matrix, Vector, select
+from nag_e04.guarded.dual.prepare import factorize, inherit, measure_rows
+from nag_e04.guarded.dual.state import Tally, Work
+from nag_e04.jit import Matrix, Vector, select
 
-NO_VECTOR = np.empty(0)
-_WORK_BETWEEN_RETURNS = 200_000_000
-_SOLVED = int(Outcome.SOLVED)
+_WORK_BETWEEN_RETURNS, _WORK_BETWEEN_CLOCKS = 200_000_000, 2_000_000
 
 
-def make_model(matrix: Matrix, b: Vector, normals: Matrix) -> Model | None:
-    """Factorize a Hessian (b empty), or a least-squares matrix and b, which are overwritten."""
-    m, n = matrix.shape
-    model = Model(np.empty((n, n)).T, normals, np.empty(normals.shape[1]))
-    return model if m >= n and select(factorize, m * n * n)(model, matrix, b) else None
+def make_work(
+    matrix: Matrix,
+    observations: Vector,
+    normals: Matrix,
+    lower: Vector,
+    upper: Vector,
+    like: Work | None = None,
+) -> Work:
+    """Arrays for a Hessian, or for a least-squares matrix and observations, with every state FREE.
+
+    They share R with work that they are `like`.
+    """
+    n, total = matrix.shape[1], len(lower)
+    tally = Tally()
+    if not matrix.flags.f_contiguous:
+        matrix, tally.transposed = np.ascontiguousarray(matrix).T, True
+    r, sizes = (np.empty((n, n)).T, np.empty(total)) if like is None else (like.r, like.sizes)
+    columns, integers = np.empty((2 * n + 8, n)).T, np.zeros(n + total, np.int64)
+    scratch = np.empty(3 * n + 4 * total + 2 * len(observations))
+    return Work(matrix, observations, r, normals, sizes, lower, upper, columns, integers, scratch, tally)
 
 
-def make_basis(n: int, states: IntVector, tolerance: float) -> Basis:
-    """An empty basis that wants `states`."""
-    tally = Tally(0, 0, 50 + 10 * len(states), tolerance)
-    return Basis(np.empty((n, n)).T, np.empty((n, n)).T, np.empty(n, np.int64), states, tally)
+def factorize_hessian(work: Work) -> bool:
+    """Make R. False if the problem is not one for this method."""
+    return select(factorize, len(work.r) ** 3)(work, work.matrix, NOTHING)
 
 
-def inherits(hessian: Matrix, normals: Matrix, earlier: Factorization, basis: Basis) -> bool:
-    """Whether `earlier` was made from these matrices, in which case `basis` now has a copy of its factors."""
-    return select(inherit, hessian.size + normals.size)(hessian, normals, earlier, basis)
+def remeasure(work: Work) -> bool:
+    """Take note of new normals. False if they are not finite."""
+    return select(measure_rows, work.normals.size)(work)
 
 
-def solve(
-    model: Model, basis: Basis, lower: Vector, upper: Vector, linear: Vector, b: Vector
-) -> Arrays | None:
-    """Minimise linear'x + |R x|^2 / 2, or |b - R x|^2 / 2 if `linear` is empty. None: the method declines."""
-    n, total = len(basis.members), len(lower)
-    arrays = Arrays(lower, upper, np.empty(total), np.empty(total), np.empty((8, n)).T)
-    if len(b):
-        arrays.columns[:, 0] = b[:n]  # the target
-    each, first = 4 * n * total, True
-    passes = 1 + _WORK_BETWEEN_RETURNS // each
-    while not (outcome := select(iterate, each * n // 2)(model, basis, arrays, linear, first, passes)):
-        first = False
-    return arrays if outcome == _SOLVED else None
+def factorize_fit(work: Work, matrix: Matrix) -> Matrix | None:
+    """Make R from the least-squares matrix, and return a copy of it. None: not for this method."""
+    (m, n), factor = matrix.shape, np.array(matrix, order="F")
+    if m < n or not select(factorize, m * n * n)(work, factor, work.observations.copy()):
+        return None
+    return factor[:n].copy()
+
+
+def resume(earlier: Work, hessian: Matrix, normals: Matrix, lower: Vector, upper: Vector) -> Work | None:
+    """New work with a copy of the factors of `earlier`, if that was made from these matrices."""
+    work = make_work(earlier.matrix, NOTHING, earlier.normals, lower, upper, earlier)
+    return work if select(inherit, hessian.size + normals.size)(work, hessian, normals, earlier) else None
+
+
+def solve(work: Work, linear: Vector, limit: int, deadline: float) -> tuple[int, Vector]:
+    """Minimise linear'x + |R x|^2 / 2, or the sum of squares if `linear` is empty, from the states wanted.
+
+    Returns an Outcome, which is RUNNING if the deadline has passed, and the values and multipliers.
+    """
+    n, total, tally = len(work.r), len(work.lower), work.tally
+    answer, each = np.empty(2 * total), 4 * n * total
+    tally.iterations, tally.limit, tally.started = 0, min(limit, 50 + 10 * total), False
+    passes = 1 + (_WORK_BETWEEN_RETURNS if deadline == math.inf else _WORK_BETWEEN_CLOCKS) // each
+    run = select(iterate, each * n // 2)
+    outcome = run(work, linear, answer, passes if deadline == math.inf else 0)
+    while not outcome and time.monotonic() < deadline:
+        outcome = run(work, linear, answer, passes)
+    return outcome, answer

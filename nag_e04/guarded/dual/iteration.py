@@ -1,37 +1,46 @@
-"""The main loop of the dual method, and the check of its answer."""
+"""The main loop of the dual method, and the submission of its answer to the judge."""
 
 import math
 
+from nag_e04.guarded.dense.program import Objective, evaluate, judge_optimum
 from nag_e04.guarded.dual.basis import INDEPENDENT, append, remove, split_normal
 from nag_e04.guarded.dual.prepare import factorize_states, reconcile_states
-from nag_e04.guarded.dual.state import Arrays, Basis, Model, Outcome, Point, as_point
+from nag_e04.guarded.dual.state import Basis, Model, Outcome, Point, Work, as_point, basis_arrays
+from nag_e04.guarded.verdict import Accuracy, Finding, Rows
 from nag_e04.jit import Vector, entry, kernel
 from nag_e04.linalg.products import add_combination, multiply_transposed
-from nag_e04.linalg.triangular import multiply_upper, solve_upper, solve_upper_transposed
-from nag_e04.linalg.vectors import add_multiple, copy, dot, fill, norm
-from nag_e04.lssol.state import NONE, State
+from nag_e04.linalg.triangular import solve_upper, solve_upper_transposed
+from nag_e04.linalg.vectors import add_multiple, copy, dot, fill
+from nag_e04.lssol.state import NONE, Form, State
 
-_ACCURACY = 1e-11
-"""The relative error allowed in the optimality conditions."""
+_NOISE = 1e-13
+"""Beside x, a violation that is only rounding error."""
+_FEASIBILITY, _OPTIMALITY = 1e-11, 1e-9
+"""What the judge is asked to confirm. It is more than usual, since a more careful method is at hand."""
 
 
 @entry
-def iterate(model: Model, basis: Basis, arrays: Arrays, linear: Vector, first: bool, passes: int) -> int:
+def iterate(work: Work, linear: Vector, answer: Vector, passes: int) -> int:
     """Add up to `passes` violated constraints. Returns an Outcome.
 
-    On the `first` call the target is made from the `linear` term, unless that is empty.
+    At the start the target is made from the `linear` term, unless that is empty.
     """
-    point = as_point(arrays)
-    if first and not _start(model, basis, point, linear):
+    model, point = Model(work.r, work.normals, work.sizes), as_point(work, answer)
+    basis = Basis(*basis_arrays(work), work.tally)
+    if not basis.tally.started and not _start(model, basis, point, linear):
         return Outcome.DECLINED
-    for _ in range(passes):
+    for done in range(passes + 1):
         _locate(model, point)
         j = _most_violated(model, basis, point)
         if j == NONE:
-            return _finish(model, basis, point, linear)
-        if not _enforce(model, basis, point, j) or basis.tally.iterations > basis.tally.limit:
-            return Outcome.DECLINED
-    return Outcome.RUNNING
+            return _finish(work, model, basis, point, linear)
+        if done < passes and basis.tally.iterations < basis.tally.limit:
+            if not _enforce(model, basis, point, j):
+                return Outcome.DECLINED
+        else:
+            break
+    _spread_multipliers(basis, point)
+    return Outcome.RUNNING if basis.tally.iterations < basis.tally.limit else Outcome.AT_LIMIT
 
 
 @kernel
@@ -47,21 +56,23 @@ def _start(model: Model, basis: Basis, point: Point, linear: Vector) -> bool:
     fill(point.outside, 0.0)
     if basis.tally.active == 0:
         factorize_states(model, basis, point)
+    multiply_transposed(basis.y, point.target, point.inside[: basis.tally.active])
     for _ in range(len(point.y) + 1):
-        active = basis.tally.active
-        copy(point.y, point.target)
-        fill(point.duals, 0.0)
-        for k in range(active):
-            point.shift[k] = _bound_held(basis, point, k)
-        solve_upper_transposed(basis.s, point.shift[:active])
-        multiply_transposed(basis.y, point.target, point.inside[:active])
-        add_multiple(point.shift[:active], -1.0, point.inside)
-        _move_in_span(basis, point)
+        w, duals = point.shift[: basis.tally.active], point.duals[: basis.tally.active]
+        for k in range(len(w)):
+            w[k] = _bound_held(basis, point, k)
+        solve_upper_transposed(basis.s, w)
+        add_multiple(w, -1.0, point.inside)
+        copy(duals, w)
+        solve_upper(basis.s, duals)
         worst = _wrongest_sign(model, basis, point)
         if worst == NONE:
             break
         remove(basis, point, worst)
-        basis.tally.iterations += 1
+        basis.tally.iterations = min(basis.tally.iterations + 1, basis.tally.limit)
+    copy(point.y, point.target)
+    add_combination(point.y, 1.0, basis.y, point.shift[: basis.tally.active])
+    basis.tally.started = True
     return True
 
 
@@ -72,20 +83,11 @@ def _bound_held(basis: Basis, point: Point, k: int) -> float:
 
 
 @kernel
-def _move_in_span(basis: Basis, point: Point) -> None:
-    """y += Y w and lambda += S^-1 w, for w in `point.shift`."""
-    w = point.shift[: basis.tally.active]
-    add_combination(point.y, 1.0, basis.y, w)
-    solve_upper(basis.s, w)
-    add_multiple(point.duals[: len(w)], 1.0, w)
-
-
-@kernel
 def _wrongest_sign(model: Model, basis: Basis, point: Point) -> int:
-    n, worst, least = len(point.y), NONE, 0.0
+    worst, least = NONE, 0.0
     for k in range(basis.tally.active):
         j = basis.members[k]
-        signed = point.duals[k] * (1.0 if j < n else model.norms[j - n])
+        signed = point.duals[k] * model.sizes[j]
         signed = -signed if basis.states[j] == State.UPPER else signed
         if signed < least and basis.states[j] != State.EQUAL:
             worst, least = k, signed
@@ -102,16 +104,22 @@ def _locate(model: Model, point: Point) -> None:
 
 
 @kernel
+def _reach(model: Model, point: Point) -> float:
+    """The size of x, in the model's units."""
+    reach = 0.0
+    for j in range(len(point.y)):
+        reach = max(reach, abs(point.values[j]) / model.sizes[j])
+    return reach
+
+
+@kernel
 def _most_violated(model: Model, basis: Basis, point: Point) -> int:
-    """The constraint furthest from x, of those violated by more than the tolerance or than rounding."""
-    n, choice, greatest = len(point.y), NONE, 0.0
-    noise = _ACCURACY * norm(point.values[:n])
+    """The constraint furthest from x, of those violated by more than rounding."""
+    choice, greatest = NONE, _NOISE * _reach(model, point)
     for j in range(len(point.values)):
-        excess = max(point.lower[j] - point.values[j], point.values[j] - point.upper[j])
-        size = 1.0 if j < n else model.norms[j - n]
+        excess, size = max(point.lower[j] - point.values[j], point.values[j] - point.upper[j]), model.sizes[j]
         if excess > greatest * size and basis.states[j] == State.FREE:
-            if excess > min(noise * size, basis.tally.tolerance):
-                choice, greatest = j, excess / size
+            choice, greatest = j, excess / size if size > 0.0 else math.inf
     return choice
 
 
@@ -145,6 +153,8 @@ def _enforce(model: Model, basis: Basis, point: Point, j: int) -> bool:
             append(basis, point, j, State.LOWER if below else State.UPPER)
             return True
         remove(basis, point, leaving)
+        if basis.tally.iterations >= basis.tally.limit:
+            return True
     return False
 
 
@@ -162,56 +172,71 @@ def _first_to_vanish(basis: Basis, point: Point, sign: float, step: float) -> tu
 
 
 @kernel
-def _finish(model: Model, basis: Basis, point: Point, linear: Vector) -> int:
-    """Check the answer; if it is not accurate enough, refine it once and check again."""
+def _finish(work: Work, model: Model, basis: Basis, point: Point, linear: Vector) -> int:
+    """Ask the judge; if it is not satisfied, refine the answer and ask again. A fit is always refined."""
+    n, none, indices = len(point.y), linear[:0], work.integers[:0]
+    form = int(Form.MATRIX) if len(work.observations) > 0 else int(Form.HESSIAN)
+    matrix = Rows(work.matrix, work.tally.transposed, none, indices, indices)
+    objective, rows = (
+        Objective(form, matrix, work.observations, linear),
+        Rows(model.normals, True, none, indices, indices),
+    )
+    accuracy, x = Accuracy(_FEASIBILITY, _OPTIMALITY, 0.0, 0.0), point.values[:n]
     for attempt in range(2):
-        if attempt > 0:
-            _locate(model, point)
-            for k in range(basis.tally.active):
-                point.shift[k] = _bound_held(basis, point, k) - point.values[basis.members[k]]
-            solve_upper_transposed(basis.s, point.shift[: basis.tally.active])
-            _move_in_span(basis, point)
-            _locate(model, point)
-        if _is_feasible(model, basis, point) and _is_stationary(model, basis, point, linear):
+        if attempt > 0 or form == Form.MATRIX:
+            evaluate(objective, x, work.scratch)
+            _refine(model, basis, point, work.scratch[:n])
+        for j in range(n):
+            x[j] = min(max(x[j], point.lower[j]), point.upper[j])
+        for k in range(basis.tally.active):
+            if basis.members[k] < n:
+                x[basis.members[k]] = _bound_held(basis, point, k)
+        _spread_multipliers(basis, point)
+        bounds = point.lower, point.upper
+        finding = judge_optimum(objective, rows, *bounds, x, point.multipliers, accuracy, work.scratch)
+        basis.tally.objective = work.scratch[0]
+        if finding == Finding.SOUND and abs(basis.tally.objective) < math.inf:
             return Outcome.SOLVED
-    return Outcome.DECLINED
+    return Outcome.UNCONFIRMED
 
 
 @kernel
-def _is_feasible(model: Model, basis: Basis, point: Point) -> bool:
-    """Put x exactly on the bounds that hold it, and test every constraint."""
-    n, values = len(point.y), point.values
-    noise = 0.01 * _ACCURACY * norm(values[:n])
-    for k in range(basis.tally.active):
-        j, bound = basis.members[k], _bound_held(basis, point, k)
-        if not abs(values[j] - bound) <= min(
-            noise * (1.0 if j < n else model.norms[j - n]), basis.tally.tolerance
-        ):
-            return False
-        if j < n:
-            values[j] = bound
-    return _most_violated(model, basis, point) == NONE
-
-
-@kernel
-def _is_stationary(model: Model, basis: Basis, point: Point, linear: Vector) -> bool:
-    """Test R x - y0 = R^-T (the normals times their multipliers), from the data rather than from Y and S."""
-    n, pull, y = len(point.y), point.outside, point.inside
+def _spread_multipliers(basis: Basis, point: Point) -> None:
     fill(point.multipliers, 0.0)
     for k in range(basis.tally.active):
         j, dual = basis.members[k], point.duals[k]
         if basis.states[j] != State.EQUAL:
             dual = max(dual, 0.0) if basis.states[j] == State.LOWER else min(dual, 0.0)
         point.multipliers[j] = dual
-    copy(pull, point.multipliers)
-    add_combination(pull, 1.0, model.normals, point.multipliers[n:])
-    solve_upper_transposed(model.r, pull)
-    multiply_upper(model.r, point.values[:n], y)
-    size = norm(y) + norm(point.target)
-    if len(linear) > 0:
-        basis.tally.objective = 0.5 * dot(y, y) + dot(linear, point.values)
-    add_multiple(y, -1.0, point.target)
-    if len(linear) == 0:
-        basis.tally.objective = 0.5 * dot(y, y)
-    add_multiple(y, -1.0, pull)
-    return norm(y) <= _ACCURACY * size and abs(basis.tally.objective) < math.inf
+
+
+@kernel
+def _refine(model: Model, basis: Basis, point: Point, gradient: Vector) -> None:
+    """Take a Newton step from the `gradient` that the data give, and clear away what is only noise.
+
+    w = S^-T (bounds - values),    d = Y'R^-T g,    R dx = Y (w + d) - R^-T g,    S lambda = w + d
+    """
+    n, active, pull, step = len(point.y), basis.tally.active, 0.0, point.outside
+    w = point.duals[:active]
+    multiply_transposed(model.normals, point.values[:n], point.values[n:])
+    for k in range(active):
+        w[k] = _bound_held(basis, point, k) - point.values[basis.members[k]]
+    solve_upper_transposed(basis.s, w)
+    copy(step, gradient)
+    solve_upper_transposed(model.r, step)
+    multiply_transposed(basis.y, step, point.inside[:active])
+    add_multiple(w, 1.0, point.inside)
+    add_combination(step, -1.0, basis.y, w)
+    solve_upper(model.r, step)
+    add_multiple(point.values[:n], -1.0, step)
+    solve_upper(basis.s, w)
+    reach = _reach(model, point)
+    for j in range(n):
+        if abs(point.values[j]) <= 0.01 * _NOISE * reach * model.sizes[j]:
+            point.values[j] = 0.0
+    for k in range(len(w)):
+        pull = max(pull, abs(point.duals[k]) * model.sizes[basis.members[k]])
+    for k in range(len(w)):
+        if abs(w[k]) * model.sizes[basis.members[k]] <= 0.01 * _NOISE * pull:
+            w[k] = 0.0
+    multiply_transposed(model.normals, point.values[:n], point.values[n:])

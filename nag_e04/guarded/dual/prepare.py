@@ -3,7 +3,7 @@
 import math
 
 from nag_e04.guarded.dual.basis import INDEPENDENT, append, split_normal
-from nag_e04.guarded.dual.state import Basis, Factorization, Model, Point
+from nag_e04.guarded.dual.state import Basis, Model, Point, Work, basis_arrays
 from nag_e04.jit import Matrix, Vector, entry, kernel
 from nag_e04.linalg.cholesky import cholesky
 from nag_e04.linalg.householder import triangularise
@@ -17,24 +17,37 @@ ASYMMETRY = 1e-9
 
 
 @entry
-def factorize(model: Model, matrix: Matrix, b: Vector) -> bool:
-    """Make R from a Hessian or, if there is a b, from a least-squares matrix, which is destroyed with b.
+def factorize(work: Work, matrix: Matrix, b: Vector) -> bool:
+    """Make R from a Hessian; or, if there is a b, R and the target from a least-squares matrix.
 
-    False if the problem is not one for this method.
+    That is destroyed with b. False if the problem is not one for this method.
     """
-    r, n = model.r, model.r.shape[1]
-    for i in range(len(model.norms)):
-        model.norms[i] = norm(model.normals[:, i])
-        if not model.norms[i] < math.inf:
-            return False
+    r, n, sizes = work.r, work.r.shape[1], work.sizes
     if len(b) > 0:
         triangularise(matrix, len(b), b)
+        copy(work.columns[:, 0], b)
     for j in range(n):
         copy(r[: j + 1, j], matrix[:, j])
     if len(b) == 0 and not (_is_symmetric(matrix) and cholesky(r)):
         return False
     for j in range(n):
-        if not abs(r[j, j]) > _LEAST_SHARE * norm(r[: j + 1, j]):
+        length = norm(r[: j + 1, j])
+        if not abs(r[j, j]) > _LEAST_SHARE * length:
+            return False
+        sizes[j] = 1.0 / length
+    return measure_rows(work)
+
+
+@entry
+def measure_rows(work: Work) -> bool:
+    """Find the sizes of the rows. False if one is not finite."""
+    n, sizes = work.r.shape[1], work.sizes
+    row = work.scratch[:n]
+    for i in range(len(sizes) - n):
+        for j in range(n):
+            row[j] = work.normals[j, i] * sizes[j]
+        sizes[n + i] = norm(row)
+        if not sizes[n + i] < math.inf:
             return False
     return True
 
@@ -49,15 +62,16 @@ def _is_symmetric(a: Matrix) -> bool:
 
 
 @entry
-def inherit(hessian: Matrix, normals: Matrix, earlier: Factorization, basis: Basis) -> bool:
+def inherit(work: Work, hessian: Matrix, normals: Matrix, earlier: Work) -> bool:
     """Copy an earlier solve's working set and factors, if it had these matrices (of the same shapes)."""
-    if not (_are_equal(hessian, earlier.hessian) and _are_equal(normals, earlier.model.normals)):
+    if not (_are_equal(hessian, earlier.matrix) and _are_equal(normals, earlier.normals)):
         return False
-    basis.tally.active = earlier.basis.tally.active
+    basis, source = Basis(*basis_arrays(work), work.tally), Basis(*basis_arrays(earlier), earlier.tally)
+    basis.tally.active = source.tally.active
     for k in range(basis.tally.active):
-        basis.members[k] = earlier.basis.members[k]
-        copy(basis.y[:, k], earlier.basis.y[:, k])
-        copy(basis.s[: k + 1, k], earlier.basis.s[:, k])
+        basis.members[k] = source.members[k]
+        copy(basis.y[:, k], source.y[:, k])
+        copy(basis.s[: k + 1, k], source.s[:, k])
     return True
 
 

@@ -20,7 +20,10 @@ class Outcome(IntEnum):
     RUNNING = 0
     SOLVED = 1
     DECLINED = 2
-    """The problem is infeasible, not clearly convex, too ill-conditioned, or not finite."""
+    """The problem is infeasible, too ill-conditioned, or not finite."""
+    UNCONFIRMED = 3
+    """The method has ended, but at a point that the judge does not accept."""
+    AT_LIMIT = 4
 
 
 class Model(NamedTuple):
@@ -29,7 +32,8 @@ class Model(NamedTuple):
     r: Matrix
     normals: Matrix
     """One column a general constraint."""
-    norms: Vector
+    sizes: Vector
+    """The length of each bound's and row's normal, in the units that give H a unit diagonal."""
 
 
 class Tally(Record):
@@ -38,8 +42,10 @@ class Tally(Record):
     active: int
     iterations: int
     limit: int
-    tolerance: float
     objective: float
+    started: bool
+    transposed: bool
+    """Whether `Work.matrix` holds the transpose."""
 
 
 class Basis(NamedTuple):
@@ -50,18 +56,6 @@ class Basis(NamedTuple):
     members: IntVector
     states: IntVector
     tally: Tally
-
-
-class Factorization(NamedTuple):
-    """What a later solve with the same matrices can start from."""
-
-    hessian: Matrix
-    model: Model
-    basis: Basis
-
-    def __reduce__(self) -> tuple[type[None], tuple[()]]:
-        """It is large and only saves time, so it does not travel: it unpickles as None."""
-        return type(None), ()
 
 
 class Point(NamedTuple):
@@ -85,31 +79,40 @@ class Point(NamedTuple):
     sines: Vector
 
 
-class Arrays(NamedTuple):
-    """A `Point` as Python hands it over, with its vectors of one element a variable side by side."""
+class Work(NamedTuple):
+    """A problem and the method's arrays, as Python hands them over: few, since each costs time in a call."""
 
+    matrix: Matrix
+    """The user's Hessian or least-squares matrix, for the judge."""
+    observations: Vector
+    """Empty for a Hessian."""
+    r: Matrix
+    normals: Matrix
+    sizes: Vector
     lower: Vector
     upper: Vector
-    values: Vector
-    multipliers: Vector
     columns: Matrix
+    """The eight vectors of a `Point` that have one element a variable, then Y, then S."""
+    integers: IntVector
+    """The members, then the states."""
+    scratch: Vector
+    tally: Tally
+
+    def __reduce__(self) -> tuple[type[None], tuple[()]]:
+        """In a Result it is large and only saves time, so it does not travel: it unpickles as None."""
+        return type(None), ()
 
 
 @kernel
-def as_point(arrays: Arrays) -> Point:
-    """Name the columns."""
-    lower, upper, values, multipliers, c = arrays
-    return Point(
-        lower,
-        upper,
-        values,
-        multipliers,
-        c[:, 0],
-        c[:, 1],
-        c[:, 2],
-        c[:, 3],
-        c[:, 4],
-        c[:, 5],
-        c[:, 6],
-        c[:, 7],
-    )
+def basis_arrays(work: Work) -> tuple[Matrix, Matrix, IntVector, IntVector]:
+    """The arrays of the `Basis`."""
+    n, c = work.r.shape[0], work.columns
+    return c[:, 8 : 8 + n], c[:, 8 + n :], work.integers[:n], work.integers[n:]
+
+
+@kernel
+def as_point(work: Work, answer: Vector) -> Point:
+    """Name the vectors. `answer` holds the values and then the multipliers."""
+    total, c = len(work.lower), work.columns
+    head = work.lower, work.upper, answer[:total], answer[total:]
+    return Point(*head, c[:, 0], c[:, 1], c[:, 2], c[:, 3], c[:, 4], c[:, 5], c[:, 6], c[:, 7])
