@@ -120,8 +120,10 @@ class Listing:
         self._major_log = MajorLog(self.out, self.level, options.monitoring_file)
         self._minor_log = IterationLog(self.out, options.minor_print_level, options.monitoring_file)
 
-    def introduce(self, x: Vector, workspace: tuple[int, int]) -> None:
-        """The banner, the parameter block, and the workspace provided and needed."""
+    def introduce(
+        self, x: Vector | None, workspace: tuple[int, int], needed: tuple[int, int] | None = None
+    ) -> None:
+        """The banner, the parameter block, the start unless it is None, and the two sizes of workspace."""
         if self.level <= 0:
             return
         out = self.out
@@ -131,10 +133,10 @@ class Listing:
             out.text("")
             for line in paragraph:
                 out.parameters(*line)
-        if not self.sizes.m and out.dialect.mark >= _FIRST_MARK_WITH_START_POINT:
+        if x is not None and not self.sizes.m and out.dialect.mark >= _FIRST_MARK_WITH_START_POINT:
             out.text("", " Start point")
             out.write("(1X,1P,5D15.6)", *x)
-        out.workspace(workspace, self.sizes.workspace)
+        out.workspace(workspace, needed or self.sizes.workspace)
 
     def _parameter_block(self) -> list[list[list[Any]]]:
         """Paragraphs of lines of one or two entries."""
@@ -201,10 +203,15 @@ class Listing:
             paragraphs.append([[("Difference interval", forward), ("Central diff. interval", central)]])
         return paragraphs
 
+    @property
+    def is_silent(self) -> bool:
+        """Whether nothing is to be printed."""
+        return self.level <= 0 and self.options.minor_print_level <= 0
+
     def watch(self, other: Callable[[Any], object] | None) -> npsol.Watch | None:
         """What the solver must report to: this listing, and an `other` observer of major iterations."""
         minor = self.options.minor_print_level > 0
-        if self.level <= 0 and not minor and other is None:
+        if self.is_silent and other is None:
             return None
 
         def observe(event: Any) -> None:

@@ -1,5 +1,7 @@
 """What the SQP routines print about derivatives: their verification, and the difference intervals."""
 
+import numpy as np
+
 from nag_e04.listing.printer import Printer
 from nag_e04.npsol import Check, Intervals
 from nag_e04.npsol.verification import DirectionalCheck, Grade
@@ -71,10 +73,10 @@ def _print_tally(out: Printer, check: Check, noun: str) -> None:
 
 def print_intervals(out: Printer, intervals: Intervals) -> None:
     """The intervals of the variables for which derivatives are missing."""
+    subject = {None: "", True: " for the constraints", False: " for the objective"}[intervals.constraints]
+    columns = [each for each in intervals[1:] if isinstance(each, np.ndarray)]
     out.text("")
-    out.heading(
-        f"Finite difference intervals for the {'constraints' if intervals.constraints else 'objective'}."
-    )
-    out.text("", "    J      X(J)   Forward DX(J)   Central DX(J)")
-    for j, x, forward, central in zip(*intervals[1:], strict=True):
-        out.write("(I5,1P,D10.2,2D16.6)", j + 1, x, forward, central)
+    out.heading(f"Finite difference intervals{subject}.")
+    out.text("", "    J      X(J)   Forward DX(J)   Central DX(J)" + "      Error est." * (len(columns) > 4))
+    for j, *values in zip(*columns, strict=True):
+        out.write("(I5,1P,D10.2,3D16.6)", j + 1, *values)

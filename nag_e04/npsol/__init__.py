@@ -1,6 +1,6 @@
-"""The SQP solver for smooth problems with dense constraints. Internal; see docs/sqp-method.md."""
+"""The classical SQP method, for smooth problems with dense constraints. Internal; see docs/sqp-method.md."""
 
-from nag_e04.npsol.driver import solve
+from nag_e04.npsol.driver import Run, check_derivatives, solve
 from nag_e04.npsol.events import Intervals, Iteration, MinorIteration, SubproblemEnd, Watch
 from nag_e04.npsol.problem import (
     BOTH,
@@ -32,11 +32,13 @@ __all__ = [
     "Parameters",
     "Problem",
     "Result",
+    "Run",
     "Sizes",
     "Storage",
     "SubproblemEnd",
     "Termination",
     "Verification",
     "Watch",
+    "check_derivatives",
     "solve",
 ]

@@ -1,19 +1,115 @@
-"""The major iterations: solve a subproblem, test, search along its solution, update the Hessian."""
+"""Running the SQP method from Python, which makes the calls that it asks for and tells the observer."""
 
-import math
+from collections.abc import Callable
 
+import numpy as np
+
+from nag_e04.jit import Vector, select
 from nag_e04.npsol.events import Watch
-from nag_e04.npsol.problem import RESET_FREQUENCY, Estimate, Exit, Parameters, Problem, Result, Termination
-from nag_e04.npsol.run import Run
-from nag_e04.npsol.start import begin, look_around
-from nag_e04.npsol.workspace import Storage
+from nag_e04.npsol.major import advance
+from nag_e04.npsol.problem import Estimate, Exit, Function, Parameters, Problem, Result, Termination
+from nag_e04.npsol.reports import Reporter, describe_remark, watched_pauses
+from nag_e04.npsol.state import NO_CALL, RUNNING, Pause, Stage
+from nag_e04.npsol.verification import Check
+from nag_e04.npsol.workspace import Storage, assemble
 
-_MOST_STALLS = 5
-_MOST_LOOKS = 2
-_MOST_SLOW_STEPS = 10
-_UNBOUNDED_OBJECTIVE = -1e100
-_SHORT_STEP, _MOST_SHORT_STEPS = 0.05, 5
-"""So many in a row show that H and the multipliers are driving each other up."""
+_NEW, _EVALUATE = int(Stage.NEW), int(Pause.EVALUATE)
+_USUAL_ITERATIONS = 10
+_PAUSES_A_CHOICE = 16
+
+
+class Run:
+    """The method, set up over some arrays. It can solve whatever problems they hold, one after another."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        estimate: Estimate,
+        parameters: Parameters,
+        watch: Watch | None = None,
+        storage: Storage | None = None,
+    ) -> None:
+        watch = watch or Watch()
+        self.sqp = sqp = assemble(problem, estimate, parameters, storage, watched_pauses(watch))
+        self.status = sqp.status
+        self.x = sqp.evaluator.x.view()
+        """Where the functions are wanted."""
+        self.x.flags.writeable = False
+        pairs = zip((problem.constraints, problem.objective), sqp.evaluator.callbacks, strict=True)
+        self._calls = [(function, callback.call) for function, callback in pairs if function is not None]
+        self._report = Reporter(sqp, watch)
+        linked = all(len(each.link) or not len(each.values) for each in sqp.evaluator.callbacks)
+        self._is_unattended = linked and not sqp.limits.watched
+        n = len(estimate.x)
+        self.work = 2000 + 10 * n * (3 * len(problem.lower) + len(problem.objective.values))
+        """The inner-loop steps of a major iteration, roughly."""
+        self._pause_work = self.work // (1 + n * (len(sqp.evaluator.intervals) > 0))
+        self._advance: Callable[..., int] = advance
+        self._pauses = 0
+
+    def begin(self) -> None:
+        """Start at the point in the `Estimate`, at the next `request`."""
+        status = self.status
+        status.stage, status.exit, self._pauses = _NEW, RUNNING, 0
+        self._advance = select(advance, _USUAL_ITERATIONS * self.work)
+
+    def request(self) -> tuple[Function, int] | None:
+        """Go on until a function is wanted at `x`, and return it with its MODE. None when the run is over."""
+        while True:
+            for function, call in self._calls:
+                if (mode := call.mode) != NO_CALL:
+                    call.mode, call.count = NO_CALL, call.count + 1
+                    return function, mode
+            self._pauses += 1
+            if self._pauses % _PAUSES_A_CHOICE == 0:
+                self._advance = select(advance, _PAUSES_A_CHOICE * self._pause_work)
+            if not (pause := self._advance(self.sqp)):
+                return None
+            if pause != _EVALUATE:
+                self._report(pause)
+
+    def stop(self, code: int) -> None:
+        """End the run at its best point."""
+        for _, call in self._calls:
+            call.mode = NO_CALL
+        self.status.exit, self.status.stop_code = Exit.TERMINATED, code
+        self._advance(self.sqp)
+
+    def restore_functions(self) -> None:
+        """After other calls of the callbacks, put the results of the run back in their arrays."""
+        for callback in self.sqp.evaluator.callbacks if self.status.evaluated else ():
+            callback.values[:] = callback.best_values
+            callback.jacobian[: len(callback.values)] = callback.best_jacobian
+
+    def solve(self) -> None:
+        """A whole run. An exception from a callback, other than `Termination`, passes through."""
+        self.begin()
+        try:
+            if self._is_unattended:
+                self._advance(self.sqp)
+                return
+            while request := self.request():
+                request[0].evaluate(request[1], self.x)
+        except Termination as termination:
+            self.stop(termination.code)
+        except BaseException:
+            self.stop(0)
+            raise
+
+    def result(self) -> Result:
+        """The outcome of a run that is over."""
+        sqp, status, verdict = self.sqp, self.status, Exit(self.status.exit)
+        named = verdict in (Exit.NOT_FINITE, Exit.WRONG_DERIVATIVES)
+        return Result(
+            verdict,
+            status.objective,
+            status.majors,
+            status.minors,
+            status.evaluations,
+            sqp.iterate.values[len(self.x) :].copy(),
+            describe_remark(sqp, verdict is Exit.WRONG_DERIVATIVES) if named else "",
+            status.stop_code if verdict is Exit.TERMINATED else 0,
+        )
 
 
 def solve(
@@ -25,169 +121,33 @@ def solve(
 ) -> Result:
     """Solve a problem whose data the caller has checked. `estimate` is overwritten with the result.
 
-    An exception from a callback, other than `Termination`, passes through and leaves the last iterate in x.
+    An exception from a callback, other than `Termination`, passes through and leaves the best point in x.
     """
-    run, code = Run(problem, estimate, parameters, watch or Watch(), storage), 0
-    try:
-        verdict = begin(run) or _Iterations(run).iterate()
-    except Termination as termination:
-        verdict, code = Exit.TERMINATED, termination.code
-    finally:
-        run.hand_back()
-    counts = run.major, run.subproblems.iterations, run.evaluator.count
-    detail = run.detail if verdict in (Exit.NOT_FINITE, Exit.WRONG_DERIVATIVES) else ""
-    return Result(
-        verdict, run.sqp.status.objective, *counts, run.sqp.iterate.values[run.n :].copy(), detail, code
-    )
+    run = Run(problem, estimate, parameters, watch, storage)
+    run.solve()
+    return run.result()
 
 
-class _Iterations:
-    """The decisions of the main loop."""
+def check_derivatives(
+    function: Function, x: Vector, lower: Vector, upper: Vector, parameters: Parameters
+) -> Check | None:
+    """Evaluate one function at x, and check its derivatives as `parameters` ask for those of an objective.
 
-    def __init__(self, run: Run) -> None:
-        self.run = run
-        self.status, self.tests = run.sqp.status, run.sqp.tests
-        self._first_objective = self.status.objective
-        self._looks = 0
-        self._short_steps = self._slow_steps = 0
-        self._restarted_at = math.inf
+    None if the function is not finite there. A `Termination` passes through. The function's arrays are left
+    as they were at x.
+    """
+    n, rows, checks = len(x), len(function.values), list[Check]()
+    problem = Problem(function, None, np.empty((0, n)), lower, upper, np.zeros(rows) if rows > 1 else None)
+    estimate = Estimate(x.copy(), np.zeros(n, np.int64), np.zeros(n), np.empty((0, 0)))
+    asked = parameters.verification._replace(objective=True, at_given_point=True)
 
-    def iterate(self) -> Exit:
-        """Every pass counts a major iteration, so the limit on those ends the loop."""
-        run, verdict = self.run, None
-        while verdict is None:
-            descends = self._plan()
-            run.report()
-            run.subproblems.refactorized = False
-            if verdict := self._verdict():
-                verdict = self._unless_saddle(verdict)
-            elif descends and self.tests.stalls < _MOST_STALLS and self._take_step():
-                verdict = Exit.UNBOUNDED if self._is_unbounded() else None
-            else:
-                verdict = self._recover()
-        return verdict
+    def observe(event: object) -> None:
+        checks.extend([event] if isinstance(event, Check) else [])
+        raise Termination(0)
 
-    def _plan(self) -> bool:
-        """Solve the subproblem; and again with central differences, if the errors of forward ones would tell.
-
-        They do near a solution, and when the steps are hardly longer than the intervals.
-        """
-        run, status = self.run, self.status
-        descends = run.plan()
-        if run.major == 0:
-            status.first_infeasibility = status.infeasibility
-        if run.evaluator.differences:
-            interval = math.sqrt(run.parameters.function_precision) * (1.0 + status.norm_x)
-            creeping = 0.0 < status.distance < 10.0 * interval
-            if (self.tests.nearly_optimal or creeping) and run.use_central_differences():
-                descends = run.plan()
-                self.tests.credible &= run.parameters.classical  # otherwise, profit by the accurate p
-        return descends
-
-    def _is_first_order_point(self) -> bool:
-        return self.tests.stationary and self.tests.feasible and self.run.subproblems.optimal
-
-    def _verdict(self) -> Exit | None:
-        status, tests = self.status, self.tests
-        last = self.run.major >= self.run.parameters.major_limit
-        if tests.settled and (tests.credible or last) and self._is_first_order_point():
-            return Exit.OPTIMAL
-        if status.weight > 0.0 and not tests.feasible and self.run.subproblems.is_hopeless():
-            return Exit.NONLINEAR_INFEASIBLE
-        if last:
-            exhausted = self._is_first_order_point() and tests.credible and status.curvature <= status.noise
-            return Exit.INACCURATE if exhausted else Exit.ITERATION_LIMIT
-        return None
-
-    def _unless_saddle(self, verdict: Exit) -> Exit | None:
-        """Look around before calling x infeasible, or calling optimal a cold start that has not improved."""
-        run, status = self.run, self.status
-        unimproved = abs(status.objective - self._first_objective) <= 1e3 * status.noise
-        at_start = unimproved and status.first_infeasibility == 0.0 and not run.parameters.warm
-        doubtful = verdict is Exit.NONLINEAR_INFEASIBLE or (
-            at_start and verdict in (Exit.OPTIMAL, Exit.INACCURATE)
-        )
-        if not doubtful or self._looks == _MOST_LOOKS or run.major >= run.parameters.major_limit:
-            return verdict
-        self._looks += 1
-        if not look_around(run):
-            return verdict
-        run.subproblems.weight = 0.0
-        self._restart()
-        run.count_null_step()
-        return None
-
-    def _take_step(self) -> bool:
-        run, status, before = self.run, self.status, self.status.objective
-        if not run.search():
-            return False
-        run.count_iteration()
-        if len(run.sqp.iterate.f) and self._is_reset_due(before) and not run.sqp.merit.states.any():
-            run.reset_hessian()
-        elif len(run.sqp.merit.c):
-            self._short_steps = self._short_steps + 1 if status.step < _SHORT_STEP else 0
-            if self._short_steps == _MOST_SHORT_STEPS:
-                self._restart()
-        return True
-
-    def _is_reset_due(self, previous_objective: float) -> bool:
-        """At the default frequency, a fit whose Gauss-Newton steps have needed safeguards is paced anew.
-
-        H is reset at every iteration while that pays. When F has long been falling slowly, the residuals
-        may be too large for J'J to be a good Hessian: BFGS then gets a spell without resets.
-        """
-        frequency, guard = self.run.parameters.reset_frequency, self.run.sqp.guard
-        if frequency != RESET_FREQUENCY or not guard.troubled:
-            return self.run.major % frequency == 0
-        slow = self.status.objective > 0.8 * previous_objective
-        self._slow_steps = self._slow_steps + 1 if slow else 0
-        if self._slow_steps > 2 * (_MOST_SLOW_STEPS + self.run.n):
-            self._slow_steps = 0
-        return self._slow_steps < _MOST_SLOW_STEPS
-
-    def _is_unbounded(self) -> bool:
-        far = self.status.distance >= 0.999 * self.run.parameters.infinite_step
-        return far or self.status.objective < _UNBOUNDED_OBJECTIVE
-
-    def _restart(self) -> None:
-        """Forget multipliers, penalties and H; but keep its size if heavy weights explain it."""
-        run, sqp, r = self.run, self.run.sqp, self.run.estimate.r
-        size = sorted(map(abs, r.diagonal().tolist()))[run.n // 2]
-        run.reset_hessian()
-        if run.subproblems.weight > 0.0 and not self.tests.feasible and not len(sqp.iterate.f):
-            r *= size
-        run.subproblems.refactorized = True
-        sqp.merit.multipliers[:] = sqp.merit.penalties[:] = 0.0
-        sqp.history.margin = 1.0
-        self._short_steps = 0
-
-    def _recover(self) -> Exit | None:
-        """No better point was found. Improve the derivatives, or start afresh from x, or give the verdict."""
-        run, status = self.run, self.status
-        if not run.use_central_differences():
-            if verdict := self._verdict_without_progress():
-                return self._unless_saddle(verdict)
-            self._restarted_at = status.objective + status.infeasibility
-            run.sqp.guard.damping = max(100.0 * run.sqp.guard.damping, 1e-3)
-            self._restart()
-        run.count_null_step()
-        return None
-
-    def _verdict_without_progress(self) -> Exit | None:
-        """None if a fresh start is worth trying: the last one, if any, has led to a different point."""
-        status, tests = self.status, self.tests
-        if not status.met_non_finite:
-            if self._is_first_order_point():
-                return Exit.OPTIMAL if tests.settled else Exit.INACCURATE
-            # The gradient of a badly scaled fit may be all rounding error, and yet not small.
-            if (
-                tests.feasible
-                and abs(status.objective - tests.fitted) <= 1e-9 * status.objective + status.noise
-            ):
-                return Exit.INACCURATE
-        level = status.objective + status.infeasibility
-        if abs(level - self._restarted_at) > 1e-8 * (1.0 + abs(level)):
-            return None
-        if status.met_non_finite:
-            return Exit.NOT_FINITE
-        return Exit.NONLINEAR_INFEASIBLE if status.weight > 0.0 and not tests.feasible else Exit.NO_PROGRESS
+    run = Run(problem, estimate, parameters._replace(verification=asked, warm=False), Watch(observe, True))
+    run.work = n * rows
+    run.solve()
+    if run.status.stop_code < 0:
+        raise Termination(run.status.stop_code)
+    return checks[0] if checks else None

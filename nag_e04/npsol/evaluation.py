@@ -1,97 +1,128 @@
-"""Calling the problem's functions at the trial point: values, derivatives, and the checks on those."""
+"""Asking the callbacks for values and derivatives, and keeping those of the best point."""
 
-import numpy as np
+from nag_e04.jit import Matrix, Vector, kernel
+from nag_e04.linalg.products import add_combination
+from nag_e04.linalg.vectors import copy, fill
+from nag_e04.npsol.problem import BOTH, UNSET, VALUES
+from nag_e04.npsol.state import VALUE, Callback, Evaluator, Mark, Pause, Remark
 
-from nag_e04.npsol.differences import Differences
-from nag_e04.npsol.events import Intervals, Watch
-from nag_e04.npsol.problem import BOTH, VALUES, Parameters, Problem
-from nag_e04.npsol.state import Sqp
-from nag_e04.npsol.stencils import Probe
-from nag_e04.npsol.verification import Grade, verify
+LARGEST = 1e150
+"""Values and derivatives beyond this count as infinite, since their squares would be."""
 
 
-class Evaluator:
-    """The functions of one run, the constraints before the objective."""
+@kernel
+def ask(callback: Callback, mode: int) -> None:
+    """Ask for every row. A derivative that is not promised is first marked, to show whether it is set."""
+    rows = len(callback.values)
+    if rows == 0:
+        return
+    callback.call.mode = mode
+    for i in range(rows):
+        callback.needed[i] = 1
+    if mode != VALUES and len(callback.marks) > 0:
+        for j in range(callback.jacobian.shape[1]):
+            for i in range(rows):
+                constant = callback.marks[j * rows + i] == Mark.CONSTANT
+                if constant or not callback.call.complete:
+                    callback.jacobian[i, j] = callback.best_jacobian[i, j] if constant else UNSET
 
-    def __init__(self, problem: Problem, sqp: Sqp, parameters: Parameters) -> None:
-        self.problem = problem
-        self.parameters = parameters
-        self.count = 0
-        functions = [problem.constraints, problem.objective] if problem.constraints else [problem.objective]
-        self.probes = [
-            Probe(function, sqp.trial.x, sqp.iterate.lower, sqp.iterate.upper) for function in functions
-        ]
-        self.differences = {
-            probe: Differences(probe, parameters) for probe in self.probes if not probe.function.complete
-        }
-        """For the functions that do not give all their derivatives."""
-        self._calls = [(function.evaluate, BOTH if function.complete else VALUES) for function in functions]
-        self._x = self.probes[0].shown
 
-    def evaluate(self) -> None:
-        """Compute the values, and the derivatives of the functions that give them all."""
-        self.count += 1
-        for call, mode in self._calls:
-            call(mode, self._x)
+@kernel
+def ask_at_point(evaluator: Evaluator, mode: int) -> int:
+    """Ask for the values and derivatives of a complete function, and for `mode` of any other."""
+    for callback in evaluator.callbacks:
+        ask(callback, BOTH if callback.call.complete else mode)
+    return Pause.EVALUATE
 
-    def complete(self) -> None:
-        """Obtain the other derivatives, after `evaluate`. There is no point if a value is not finite."""
-        if self.differences and all(np.isfinite(probe.function.values).all() for probe in self.probes):
-            for differences in self.differences.values():
-                differences.complete()
 
-    @property
-    def forward(self) -> list[Differences]:
-        """The estimates that still rest on forward differences."""
-        return [each for each in self.differences.values() if not each.central and each.missing.any()]
+@kernel
+def keep_point(evaluator: Evaluator) -> None:
+    """Keep the answers to `ask_at_point` as those of the best point."""
+    for callback in evaluator.callbacks:
+        copy(callback.best_values, callback.values)
+        if callback.call.complete:
+            copy_matrix(callback.best_jacobian, callback.jacobian, len(callback.values))
 
-    @property
-    def central(self) -> bool:
-        """Whether central differences are in use."""
-        return any(each.central for each in self.differences.values())
 
-    def culprit(self) -> str:
-        """A sentence on the first value or derivative that is not finite."""
-        for probe in self.probes:
-            function, rows = probe.function, len(probe.function.values)
-            for i in np.flatnonzero(~(np.abs(function.values) < 1e75)).tolist():
-                return f"The value of {self._name(probe, i)} is {function.values[i]:G}."
-            for i, j in np.argwhere(~(np.abs(function.jacobian[:rows]) < 1e75)).tolist():
-                return f"Derivative {j + 1} of {self._name(probe, i)} is {function.jacobian[i, j]:G}."
-        return ""
+@kernel
+def keep_supplied_derivatives(callback: Callback) -> None:
+    """Keep the derivatives that an incomplete function has set, and mark the others as missing."""
+    rows = 0 if callback.call.complete else len(callback.values)
+    for j in range(callback.jacobian.shape[1]):
+        for i in range(rows):
+            element = callback.jacobian[i, j]
+            if element == UNSET:
+                if callback.marks[j * rows + i] == Mark.SUPPLIED:
+                    callback.marks[j * rows + i] = Mark.MISSING
+            elif callback.marks[j * rows + i] != Mark.CONSTANT or element != callback.best_jacobian[i, j]:
+                callback.marks[j * rows + i], callback.best_jacobian[i, j] = Mark.SUPPLIED, element
 
-    def _name(self, probe: Probe, row: int) -> str:
-        if probe.function is self.problem.constraints:
-            return f"nonlinear constraint {row + 1}"
-        return "the objective" if self.problem.observations is None else f"subfunction {row + 1}"
 
-    def verify(self, watch: Watch) -> str:
-        """Check the derivatives as the parameters ask. Returns a sentence on the first that is wrong."""
-        asked, complaint = self.parameters.verification, ""
-        for probe in self.probes:
-            is_constraints = probe.function is self.problem.constraints
-            if not (asked.constraints if is_constraints else asked.objective):
-                continue
-            columns = asked.constraint_columns if is_constraints else asked.objective_columns
-            missing = np.zeros((len(probe.function.values), len(probe.x)), np.bool_)
-            if probe in self.differences:
-                missing = self.differences[probe].missing
-            check = verify(probe, missing, columns, self.parameters.function_precision, is_constraints)
-            if watch.observer:
-                watch.observer(check)
-            wrong = [element for element in check.elements if element.grade == Grade.WRONG]
-            if wrong and not complaint:
-                row, column, *_, supplied, estimate, _, _ = wrong[0]
-                subject = f"Derivative {column + 1} of {self._name(probe, row)}"
-                complaint = f"{subject} is {supplied:.4G}, not about {estimate:.4G}."
-        return complaint
+@kernel
+def copy_matrix(target: Matrix, source: Matrix, rows: int) -> None:
+    """Copy the first rows of a matrix."""
+    for j in range(target.shape[1]):
+        for i in range(rows):
+            target[i, j] = source[i, j]
 
-    def intervals(self) -> list[Intervals]:
-        """The automatic difference intervals of each function that has missing derivatives."""
-        found = []
-        for probe, each in self.differences.items():
-            columns = np.flatnonzero(each.missing.any(axis=0))
-            if len(columns) and self.parameters.forward_interval is None:
-                chosen = probe.x[columns], each.forward_intervals[columns], each.central_intervals[columns]
-                found.append(Intervals(probe.function is self.problem.constraints, columns, *chosen))
-        return found
+
+@kernel
+def multiply(a: Matrix, x: Vector, product: Vector) -> None:
+    """product = A x, with as many rows of A as the product has."""
+    if len(product) > 0:
+        fill(product, 0.0)
+        add_combination(product, 1.0, a, x)
+
+
+@kernel
+def objective_value(f: Vector, observations: Vector) -> float:
+    """F: the only element of f, or  |f - y|^2 / 2."""
+    if len(observations) == 0:
+        return float(f[0])
+    squares = 0.0
+    for i in range(len(f)):
+        squares += (f[i] - observations[i]) * (f[i] - observations[i])
+    return 0.5 * float(squares)
+
+
+@kernel
+def objective_gradient(f: Vector, jacobian: Matrix, observations: Vector, g: Vector) -> None:
+    """g: the only row of the Jacobian, or  J'(f - y)."""
+    for j in range(len(g)):
+        total = jacobian[0, j] if len(observations) == 0 else 0.0
+        for i in range(len(observations)):
+            total += (f[i] - observations[i]) * jacobian[i, j]
+        g[j] = total
+
+
+@kernel
+def note(remark: Remark, callback: int, row: int, column: int, supplied: float, estimate: float) -> None:
+    """Fill in a remark."""
+    remark.callback, remark.row, remark.column = callback, row, column
+    remark.supplied, remark.estimate, remark.noted = supplied, estimate, True
+
+
+@kernel
+def is_finite(k: int, values: Vector, jacobian: Matrix, columns: int, remark: Remark) -> bool:
+    """Whether the values of callback k and some columns of its Jacobian are finite. If not, which is not."""
+    for i in range(len(values)):
+        if not abs(values[i]) < LARGEST:
+            note(remark, k, i, VALUE, values[i], 0.0)
+            return False
+    for j in range(columns):
+        for i in range(len(values)):
+            if not abs(jacobian[i, j]) < LARGEST:
+                note(remark, k, i, j, jacobian[i, j], 0.0)
+                return False
+    return True
+
+
+@kernel
+def are_answers_finite(evaluator: Evaluator, remark: Remark) -> bool:
+    """Whether all the answers to `ask_at_point` are finite."""
+    for k in range(2):
+        callback = evaluator.callbacks[k]
+        columns = len(evaluator.x) if callback.call.complete else 0
+        if not is_finite(k, callback.values, callback.jacobian, columns, remark):
+            return False
+    return True

@@ -8,19 +8,20 @@ import numpy as np
 from nag_e04.jit import IntVector, Matrix, Vector
 from nag_e04.lssol import records
 from nag_e04.lssol.state import Exit, Solver, State
-from nag_e04.npsol.state import Sqp
 
 
 class Intervals(NamedTuple):
-    """The difference intervals that were chosen for one function at the first point."""
+    """The difference intervals that were chosen at the first point."""
 
-    constraints: bool
-    """Whether the function is c, not the objective."""
+    constraints: bool | None
+    """Whether they are for c alone or for the objective alone; None if they serve both."""
     columns: IntVector
     """Those with missing elements; the other fields have an element for each."""
     x: Vector
     forward: Vector
     central: Vector
+    errors: Vector | None = None
+    """Bounds on the error of a forward difference."""
 
 
 class MinorIteration(NamedTuple):
@@ -101,38 +102,6 @@ class Iteration(NamedTuple):
         """Lower bounds on the condition numbers of H, Z'HZ and the working set."""
         whole, projected = records.spread(self.r_diagonal), records.spread(self.r_diagonal[: self.nz])
         return whole * whole, projected * projected, records.spread(self.t_diagonal)
-
-
-def record(sqp: Sqp, qp: records.Iteration, counts: tuple[int, int, int], flags: str) -> Iteration:
-    """The record of a major iteration. `counts` are those of major and minor iterations and evaluations."""
-    iterate, status, n = sqp.iterate, sqp.status, len(sqp.trial.x)
-    return Iteration(
-        iteration=counts[0],
-        minor_iterations=counts[1],
-        step=status.step,
-        evaluations=counts[2],
-        objective=status.objective,
-        merit=sqp.search.merit0,
-        norm_gz=status.norm_gz,
-        violation=status.violation,
-        convergence=(sqp.tests.settled, sqp.tests.stationary, sqp.tests.feasible),
-        flags=flags,
-        x=iterate.values[:n].copy(),
-        gradient=iterate.gradient.copy(),
-        row_values=iterate.values[n:].copy(),
-        direction=qp.x,
-        states=qp.states,
-        multipliers=qp.multipliers,
-        penalties=sqp.merit.penalties.copy(),
-        lower=iterate.lower.copy(),
-        upper=iterate.upper.copy(),
-        t_diagonal=qp.t_diagonal,
-        r_diagonal=qp.r_diagonal,
-        order=qp.order,
-        t=qp.t,
-        q=qp.q,
-        r=qp.r,
-    )
 
 
 class Watch(NamedTuple):

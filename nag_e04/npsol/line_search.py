@@ -1,10 +1,11 @@
-"""A safeguarded search for a step that lowers the merit function, with or without its slopes.
+"""The safeguarded step-length algorithm of Gill and Murray (1974), with or without slopes.
 
-The search never calls the function: `judge` takes the merit at `search.step` and either ends the search
-or sets the next step. Three steps are kept in order, left <= best < right, so that once a right-hand one
-exists a minimizer lies between them. A step is accepted when
+It seeks a minimum of the merit function phi, tilted so that any lower point is a sufficient decrease:
 
-    merit(step) <= merit(0) + 1e-4 step slope(0)    and    |slope(step)| <= tolerance |slope(0)|.
+    psi(alpha) = phi(alpha) - phi(0) - mu alpha phi'(0),    mu = 1e-4.
+
+The best trial b is accepted when |psi'(b)| <= (eta - mu) |phi'(0)|. Without slopes, a chord stands for
+psi'(b). The search never calls the function: `judge` takes phi at `search.step` and sets the next step.
 """
 
 import math
@@ -12,191 +13,191 @@ from enum import IntEnum
 
 from nag_e04.jit import Record, kernel
 
-_SUFFICIENT_DECREASE = 1e-4
-_MOST_TRIALS = 40
-_MOST_REFINEMENTS = 12
-_EXTRAPOLATION = 4.0
-_LOOSE = 0.5
-"""From this tolerance on, the search is content with rough slopes and few refinements."""
+TILT = 1e-4
+_GROWTH = 5.0
 
 
 class Verdict(IntEnum):
-    """What is to become of the trial step."""
+    """What is to follow a trial."""
 
     TRY_AGAIN = 0
     ACCEPT = 1
+    """The search is over, and `best` is its result."""
     GIVE_UP = 2
-    DAMP = 3
-    """It is abandoned for a subproblem with a larger Hessian."""
-    TAKEN = 4
-    """It has been accepted, and x has moved."""
+    """No step is better than zero."""
 
 
 class Search(Record):
-    """One line search. The caller sets the first eight fields, then calls `begin`."""
+    """One line search. The caller sets the first ten fields, then calls `begin`."""
 
     step: float
     longest: float
     shortest: float
     """Steps closer together than this cannot be told apart."""
+    least: float
+    """The search gives up rather than look for a step below this."""
     merit0: float
     slope0: float
     noise: float
     """The absolute error in a computed merit."""
     tolerance: float
+    """eta."""
     with_slopes: bool
-    left: float
-    left_merit: float
-    left_slope: float
-    best: float
-    best_merit: float
-    best_slope: float
-    right: float
-    right_merit: float
-    right_slope: float
+    most_trials: int
+
     trials: int
-    refinements: int
-    """Trials since the first that gave a sufficient decrease."""
-    returning: bool
-    """The trial goes back to the best step, for the function values there."""
+    improved: bool
+    """Whether the last trial is the best, so that the caller should keep its function values."""
+    best: float
+    best_value: float
+    best_slope: float
+    second: float
+    second_value: float
+    second_slope: float
+    third: float
+    third_value: float
+    """The three lowest trials, with psi and psi' there."""
+    left: float
+    left_value: float
+    right: float
+    """The nearest trials on each side of the best."""
+    factor: float
+    """Lengthens successive extrapolations, and shortens interpolations that keep overshooting."""
+    overshoots: int
+    """Successive worse trials: their number beyond the best, or minus their number short of it."""
 
 
 @kernel
 def begin(search: Search) -> None:
     """Forget all steps but zero."""
-    search.left = search.best = 0.0
-    search.left_merit = search.best_merit = search.merit0
-    search.left_slope = search.best_slope = search.slope0
-    search.right = search.right_merit = math.inf
-    search.right_slope = 0.0
-    search.trials = search.refinements = 0
-    search.returning = False
+    search.best = search.best_value = search.left = search.left_value = 0.0
+    search.best_slope = (1.0 - TILT) * search.slope0
+    search.second = search.third = search.second_slope = 0.0
+    search.right = search.second_value = search.third_value = math.inf
+    search.trials = search.overshoots = 0
+    search.factor, search.improved = _GROWTH, False
 
 
 @kernel
 def judge(search: Search, merit: float, slope: float) -> int:
-    """Take the merit and slope at the trial step. An infinite merit marks a step that cannot be used."""
+    """Take phi and phi' at the trial step, and return a Verdict. An infinite phi is worse than any."""
+    value = merit - search.merit0 - TILT * search.step * search.slope0
     search.trials += 1
-    if search.returning and merit < search.merit0 + search.noise:
+    if search.trials == 1 and max(abs(search.slope0) * search.step, value) <= search.noise:
+        search.best, search.improved = search.step, True  # neither the promise nor the result can be seen
         return Verdict.ACCEPT
-    if merit == math.inf and search.step <= search.best:
-        _forget_best(search)
-    if search.trials == 1 and _lost_in_noise(search, merit):
-        search.best, search.best_merit = search.step, merit
-        return Verdict.ACCEPT
-    if search.returning:
-        _forget_best(search)
-    _record(search, merit, slope)
-    if search.best > 0.0:
-        search.refinements += 1
-        if not search.with_slopes:
-            search.best_slope = _estimated_slope(search)
-    step = _next_step(search)
-    if _is_finished(search, step):
-        if search.best == 0.0:
-            return Verdict.GIVE_UP
-        if search.best == search.step:
-            return Verdict.ACCEPT
-        search.returning, step = True, search.best
-    search.step = step
-    return Verdict.TRY_AGAIN
-
-
-@kernel
-def _lost_in_noise(search: Search, merit: float) -> bool:
-    """Whether the promised decrease is too small to be seen. The step is then taken on trust."""
-    return -search.step * search.slope0 <= 10.0 * search.noise and merit <= search.merit0 + search.noise
-
-
-@kernel
-def _forget_best(search: Search) -> None:
-    """Start afresh, because the best step has turned out to be unusable."""
-    trials = search.trials
-    begin(search)
-    search.trials = trials
-
-
-@kernel
-def _record(search: Search, merit: float, slope: float) -> None:
-    """Put the trial among the three steps, keeping their order."""
-    step = search.step
-    enough = merit <= search.merit0 + _SUFFICIENT_DECREASE * step * search.slope0
-    if enough and merit < search.best_merit:
-        step, search.best = search.best, step
-        merit, search.best_merit = search.best_merit, merit
-        slope, search.best_slope = search.best_slope, slope
-    if step < search.best:
-        search.left, search.left_merit, search.left_slope = step, merit, slope
+    _record(search, value, slope - TILT * search.slope0)
+    if search.with_slopes:
+        downhill, move = search.best_slope, _cubic_move(search)
     else:
-        search.right, search.right_merit, search.right_slope = step, merit, slope
+        downhill, move = _parabolic_move(search)
+    if not _is_acceptable(search) and search.trials < search.most_trials and search.right > search.least:
+        if search.right == math.inf and downhill < 0.0:
+            step = min(search.longest, search.best + _extrapolation(search, move))
+        else:
+            end = search.right if downhill < 0.0 else search.left
+            step = search.best + _move_in_bracket(search, move, end - search.best)
+        if step != search.best:
+            search.step = step
+            return Verdict.TRY_AGAIN
+    return Verdict.ACCEPT if search.best > 0.0 else Verdict.GIVE_UP
 
 
 @kernel
-def _estimated_slope(search: Search) -> float:
-    """The slope at the best step of a parabola through its neighbours, or tangent at zero."""
-    behind = search.best - search.left
-    chord_behind = (search.best_merit - search.left_merit) / behind
-    if search.right_merit < math.inf and (search.left > 0.0 or search.tolerance < _LOOSE):
-        ahead = search.right - search.best
-        chord_ahead = (search.right_merit - search.best_merit) / ahead
-        return (chord_behind * ahead + chord_ahead * behind) / (ahead + behind)
-    if search.left == 0.0:
-        return 2.0 * chord_behind - search.slope0
-    first_chord = (search.left_merit - search.merit0) / search.left
-    return chord_behind + (chord_behind - first_chord) * behind / search.best
+def _record(search: Search, value: float, slope: float) -> None:
+    """Rank the trial, and narrow the bracket. Of two values that differ by noise, the flatter is better."""
+    step = search.step
+    search.improved = value <= search.best_value
+    if search.with_slopes and abs(value - search.best_value) <= search.noise:
+        search.improved = abs(slope) <= abs(search.best_slope)
+    if search.improved:
+        step, search.best = search.best, step
+        value, search.best_value = search.best_value, value
+        slope, search.best_slope = search.best_slope, slope
+        search.overshoots = 0
+    elif step > search.best:
+        search.overshoots = max(search.overshoots, 0) + 1
+    else:
+        search.overshoots = min(search.overshoots, 0) - 1
+    if step < search.best:
+        search.left, search.left_value = step, value
+    else:
+        search.right = step
+    if search.improved or value <= search.second_value:
+        search.third, search.third_value = search.second, search.second_value
+        search.second, search.second_value, search.second_slope = step, value, slope
+    elif value <= search.third_value:
+        search.third, search.third_value = step, value
 
 
 @kernel
-def _is_finished(search: Search, next_step: float) -> bool:
-    """Whether the best step is good enough, or no better one can be expected."""
-    if search.trials >= _MOST_TRIALS or not abs(next_step - search.best) > search.shortest:
-        return True
+def _is_acceptable(search: Search) -> bool:
+    """Whether the slope has fallen far enough at the best step, or that is the longest and still downhill."""
     if search.best == 0.0:
         return False
-    if abs(search.best_slope) <= -search.tolerance * search.slope0:
-        return True
-    if abs((next_step - search.best) * search.best_slope) <= search.noise:
-        return True
-    if search.right < math.inf and search.tolerance >= _LOOSE:
-        return search.refinements >= 3
-    return search.refinements >= _MOST_REFINEMENTS
+    slope = search.best_slope
+    if not search.with_slopes:
+        slope = (search.best_value - search.left_value) / (search.best - search.left)
+    at_end = search.best >= search.longest and slope <= 0.0
+    return at_end or abs(slope) <= (TILT - search.tolerance) * search.slope0
 
 
 @kernel
-def _next_step(search: Search) -> float:
-    """Go downhill from the best step: towards a neighbour, or beyond all steps so far."""
-    if search.best_slope > 0.0:
-        return _interpolate(search, search.left, search.left_merit, search.left_slope)
-    if search.right < math.inf:
-        return _interpolate(search, search.right, search.right_merit, search.right_slope)
-    # Aim at the zero of the secant of the slopes, if they are rising.
-    reach = _EXTRAPOLATION
-    if search.best_slope > search.slope0:
-        reach = min(reach, search.best_slope / (search.slope0 - search.best_slope))
-    return min(search.longest, search.best * (1.0 + reach))
+def _cubic_move(search: Search) -> float:
+    """From the best step to the minimizer of the cubic that fits it and the second; NaN if there is none."""
+    width, near, far = search.second - search.best, search.best_slope, search.second_slope
+    theta = near + far - 3.0 * (search.second_value - search.best_value) / width
+    discriminant = theta * theta - near * far
+    if not 0.0 <= discriminant < math.inf:
+        return math.nan
+    gamma = math.copysign(math.sqrt(discriminant), width)
+    denominator = far - near + 2.0 * gamma
+    return width * (gamma - near + theta) / denominator if denominator != 0.0 else math.nan
 
 
 @kernel
-def _interpolate(search: Search, other: float, merit: float, slope: float) -> float:
-    """The minimizer of a parabola or cubic between the best step and `other`, kept away from both ends.
+def _parabolic_move(search: Search) -> tuple[float, float]:
+    """The slope of a parabola at the best step, and the move to its minimizer; NaN if there is none.
 
-    With t the fraction of the way, the models are  d t + rise t^2  and  d t + b t^2 + a t^3.
+    It passes through the three lowest trials. Until one is lower than zero, or if there are only two, it
+    is tangent at zero instead.
     """
-    width = other - search.best
-    if merit == math.inf:
-        return search.best + (0.5 if search.trials <= 2 or search.best > 0.0 else 0.1) * width
-    d = search.best_slope * width
-    rise = merit - search.best_merit - d
-    fraction = -0.5 * d / rise if rise > 0.0 else 0.5
-    least = 0.1 if search.best == 0.0 or search.tolerance >= _LOOSE else 0.001
-    if search.with_slopes:
-        a = slope * width - d - 2.0 * rise
-        b = rise - a
-        discriminant = b * b - 3.0 * a * d
-        if 0.0 <= discriminant < math.inf and b + math.sqrt(discriminant) > 0.0:
-            cubic = -d / (b + math.sqrt(discriminant))
-            if 0.5 * cubic <= fraction <= 2.0 * cubic:
-                fraction, least = cubic, 0.001  # the models agree, so trust them
-            else:
-                fraction = min(cubic, 0.5 * (cubic + fraction))
-    return search.best + min(max(least, fraction), 0.9 if search.best > 0.0 else 0.7) * width
+    width = search.second - search.best
+    chord = (search.second_value - search.best_value) / width
+    if search.best > 0.0 and search.third_value < math.inf:
+        far_chord = (search.third_value - search.best_value) / (search.third - search.best)
+        curvature = (far_chord - chord) / (search.third - search.second)
+        slope = chord - curvature * width
+    else:
+        first = (1.0 - TILT) * search.slope0
+        curvature = (chord - first) / abs(width)
+        slope = first + 2.0 * curvature * search.best if search.best > 0.0 else first
+    return slope, -0.5 * slope / curvature if 0.0 < curvature < math.inf else math.nan
+
+
+@kernel
+def _extrapolation(search: Search, move: float) -> float:
+    """The move while no trial lies beyond the best: at most 5, 25, 125... times the last."""
+    limit = search.factor * (search.best - search.left)
+    search.factor *= _GROWTH
+    return move if 0.0 < move < limit else limit
+
+
+@kernel
+def _move_in_bracket(search: Search, move: float, ahead: float) -> float:
+    """The move towards the downhill end of the bracket, which is `ahead`; zero if there is no room."""
+    if abs(ahead) <= 2.0 * search.shortest:
+        return 0.0
+    behind = (search.best - search.second) / ahead
+    if behind < 0.0:  # the polynomial interpolates
+        limit, fallback = ahead, 0.5 * ahead
+        search.factor = search.factor / _GROWTH if abs(search.overshoots) >= 3 else 1.0
+        move *= search.factor
+    elif behind < 1.0:  # it extrapolates, and may go about the geometric mean of the two distances
+        limit = fallback = 0.5 * ahead * math.sqrt(behind)
+    else:
+        limit = fallback = 5.0 / 11.0 * ahead * (0.1 + 1.0 / behind)
+    if not (0.0 < move < limit or limit < move < 0.0):
+        move = fallback
+    too_near = min(abs(move), abs(ahead - move)) < search.shortest
+    return math.copysign(search.shortest, ahead) if too_near else move

@@ -2,11 +2,12 @@
 
     M(x, lambda, s) = F(x) - lambda'r + (1/2) sum rho_i r_i^2,    r = c(x) - s
 
-The slacks s lie within the bounds on c. The line search moves x, lambda and s together: towards the
-solution p of the subproblem, its multipliers mu, and the linearized constraints c + N p.
+The slacks s lie within the bounds on c. The line search moves x, lambda and s together, along
 
-A constraint that an elastic subproblem leaves violated has no part in r. It adds its violation, times the
-weight that the subproblem gave it.
+    (p, xi, q),    xi = mu - lambda,    q = c + N p - s,
+
+where p and mu solve the subproblem. After an infeasible subproblem the penalties rho count a large
+multiple of times, the `scale`, so that M measures only the violations.
 """
 
 import math
@@ -14,8 +15,9 @@ from typing import NamedTuple
 
 from nag_e04.jit import IntVector, Record, Vector, kernel
 from nag_e04.lssol.state import State
+from nag_e04.machine import EPS
 
-_LARGEST_PENALTY = 1e60
+LARGEST_PENALTY = 1.0 / EPS
 
 
 class Merit(NamedTuple):
@@ -45,41 +47,51 @@ class PenaltyHistory(Record):
 
 
 @kernel
-def reset_slacks(merit: Merit) -> None:
-    """Minimize M over the slacks, within their bounds."""
+def reset_slacks(merit: Merit, scale: float) -> None:
+    """Minimize M over the slacks:  s_i = c_i - lambda_i / rho_i,  within its bounds."""
     for i in range(len(merit.c)):
         best = merit.c[i]
         if merit.penalties[i] > 0.0:
-            best -= merit.multipliers[i] / merit.penalties[i]
+            best -= merit.multipliers[i] / (scale * merit.penalties[i])
         merit.slacks[i] = min(max(best, merit.lower[i]), merit.upper[i])
 
 
 @kernel
-def aim_at_subproblem(merit: Merit, weight: float) -> float:
-    """Set the steps in lambda and s. A multiplier jumps to mu at once if that lowers M.
-
-    Returns what p promises to change in the cost of the constraints that it leaves violated.
-    """
-    promise = 0.0
+def aim_at_solution(merit: Merit) -> None:
+    """Set xi and q for a feasible subproblem. lambda_i jumps to mu_i at once, unless that would raise M."""
+    reset_slacks(merit, 1.0)
     for i in range(len(merit.c)):
-        if merit.states[i] < State.FREE:
-            merit.slacks[i], merit.multipliers[i], merit.multiplier_step[i] = merit.c[i], 0.0, 0.0
-            after = _excess(merit.c[i] + merit.change[i], merit.lower[i], merit.upper[i])
-            promise += weight * (after - _excess(merit.c[i], merit.lower[i], merit.upper[i]))
-            continue
         residual = merit.c[i] - merit.slacks[i]
-        if (merit.mu[i] - merit.multipliers[i]) * residual > 0.0:
+        if (merit.mu[i] - merit.multipliers[i]) * residual >= 0.0:
             merit.multipliers[i] = merit.mu[i]
         merit.multiplier_step[i] = merit.mu[i] - merit.multipliers[i]
         merit.slack_step[i] = residual + merit.change[i]
-    return promise
 
 
 @kernel
-def update_penalties(merit: Merit, history: PenaltyHistory, slope: float, goal: float) -> float:
-    """Make the slope of M at most `goal`, given the `slope` of its terms that have no r. Returns that slope.
+def aim_at_feasibility(merit: Merit) -> None:
+    """Set xi and q for an infeasible subproblem, whose multipliers say nothing about lambda.
 
-    The least-norm penalties that do so are proportional to r_i^2. Those far above their need are lowered.
+    A violated constraint gets a penalty of 1 if it has none, and its slack stays on the bound.
+    """
+    for i in range(len(merit.c)):
+        if merit.penalties[i] == 0.0 and not merit.lower[i] <= merit.c[i] <= merit.upper[i]:
+            merit.penalties[i] = 1.0
+    reset_slacks(merit, LARGEST_PENALTY)
+    for i in range(len(merit.c)):
+        follows = merit.lower[i] <= merit.c[i] <= merit.upper[i] and merit.states[i] >= State.FREE
+        merit.multiplier_step[i] = 0.0
+        merit.slack_step[i] = merit.c[i] - merit.slacks[i] + merit.change[i] if follows else 0.0
+
+
+@kernel
+def update_penalties(merit: Merit, history: PenaltyHistory, slope: float, goal: float) -> None:
+    """Make the slope of M at most `goal`, given the `slope` g'p of F.
+
+        phi'(0) = g'p + (lambda - xi)'r - sum rho_i r_i^2
+
+    The least-norm penalties rho* that reach the goal are proportional to r_i^2. A penalty of four times
+    rho*_i + margin or more is lowered to the geometric mean of the two.
     """
     largest = fourth_powers = squares = 0.0
     for i in range(len(merit.c)):
@@ -87,21 +99,18 @@ def update_penalties(merit: Merit, history: PenaltyHistory, slope: float, goal: 
         slope += (merit.multipliers[i] - merit.multiplier_step[i]) * residual
         largest = max(largest, abs(residual))
     shortfall = slope - goal
-    scale = 1.0 / largest if largest > 1e-100 and shortfall > 0.0 else 0.0
+    unit = 1.0 / largest if largest > 1e-100 and shortfall > 0.0 else 0.0
     for i in range(len(merit.c)):
-        share = (merit.c[i] - merit.slacks[i]) * scale
+        share = (merit.c[i] - merit.slacks[i]) * unit
         fourth_powers += (share * share) * (share * share)
     for i in range(len(merit.c)):
-        residual, penalty = merit.c[i] - merit.slacks[i], merit.penalties[i]
-        share = residual * scale * scale
-        needed = min(shortfall * share * share / fourth_powers, _LARGEST_PENALTY) if scale > 0.0 else 0.0
+        share, penalty = (merit.c[i] - merit.slacks[i]) * unit * unit, merit.penalties[i]
+        needed = shortfall * share * share / fourth_powers if unit > 0.0 else 0.0
         if penalty >= 4.0 * (needed + history.margin):
             penalty = math.sqrt(penalty * (needed + history.margin))
-        merit.penalties[i] = max(needed, penalty)
+        merit.penalties[i] = min(max(needed, penalty), LARGEST_PENALTY)
         squares += merit.penalties[i] * merit.penalties[i]
-        slope -= merit.penalties[i] * residual * residual
     _note_trend(history, math.sqrt(squares))
-    return slope
 
 
 @kernel
@@ -115,32 +124,17 @@ def _note_trend(history: PenaltyHistory, norm: float) -> None:
 
 @kernel
 def constraint_terms(
-    merit: Merit, weight: float, step: float, c: Vector, change: Vector
+    merit: Merit, scale: float, step: float, c: Vector, change: Vector
 ) -> tuple[float, float]:
-    """M - F and its slope at a step along the line, given c and `change` = N p there."""
+    """M - F and its slope at a step along the line, given c and `change` = N p there.
+
+    phi' - g'p = -xi'r - (lambda - rho r)'(N p - q)
+    """
     value = slope = 0.0
     for i in range(len(c)):
-        if merit.states[i] < State.FREE:
-            value += weight * _excess(c[i], merit.lower[i], merit.upper[i])
-            slope += weight * change[i] * (int(c[i] > merit.upper[i]) - int(c[i] < merit.lower[i]))
-            continue
         multiplier = merit.multipliers[i] + step * merit.multiplier_step[i]
-        residual = c[i] - (merit.slacks[i] + step * merit.slack_step[i])
-        pull = merit.penalties[i] * residual
+        residual = c[i] - merit.slacks[i] - step * merit.slack_step[i]
+        pull = scale * merit.penalties[i] * residual
         value += (0.5 * pull - multiplier) * residual
         slope += (pull - multiplier) * (change[i] - merit.slack_step[i]) - merit.multiplier_step[i] * residual
     return value, slope
-
-
-@kernel
-def _excess(value: float, lower: float, upper: float) -> float:
-    return max(0.0, lower - value, value - upper)
-
-
-@kernel
-def sum_of_violations(merit: Merit, c: Vector, step: float) -> float:
-    """How far c + step * N p lies outside its bounds, in the one-norm."""
-    total = 0.0
-    for i in range(len(c)):
-        total += _excess(c[i] + step * merit.change[i], merit.lower[i], merit.upper[i])
-    return total

@@ -6,7 +6,7 @@ F is a smooth function, or half the sum of the squares of `observations - f(x)`.
 """
 
 from collections.abc import Callable
-from enum import Enum, auto
+from enum import IntEnum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,8 @@ RESET_FREQUENCY = 2
 
 VALUES, DERIVATIVES, BOTH = range(3)
 """MODE: what a callback is asked for."""
+UNSET = -11111.0
+"""Marks a derivative before a call. One that still has this value afterwards is estimated."""
 
 
 class Termination(Exception):
@@ -68,6 +70,8 @@ class Problem(NamedTuple):
     upper: Vector
     observations: Vector | None = None
     """Given for a least-squares problem only."""
+    subroutines: tuple[object, object] = (None, None)
+    """The user's CONFUN and OBJFUN. The classical method calls one that is compiled directly."""
 
 
 class Estimate(NamedTuple):
@@ -127,7 +131,7 @@ class Parameters(NamedTuple):
     tolerance as an absolute one."""
 
 
-class Exit(Enum):
+class Exit(IntEnum):
     """Why a run ended."""
 
     OPTIMAL = auto()

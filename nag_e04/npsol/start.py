@@ -1,122 +1,245 @@
-"""Finding the first iterate, and leaving a point where first derivatives give no hint of the way on."""
+"""From the caller's arrays to the first iterate, and from the last iterate back to them."""
 
 import math
 
-import numpy as np
+from nag_e04.jit import kernel
+from nag_e04.linalg.vectors import copy, fill
+from nag_e04.lssol import state as lssol
+from nag_e04.lssol.phases import start
+from nag_e04.lssol.state import Solver, State, WorkingSet
+from nag_e04.npsol.differences import CENTRAL, FORWARD
+from nag_e04.npsol.evaluation import (
+    are_answers_finite,
+    ask_at_point,
+    copy_matrix,
+    keep_point,
+    keep_supplied_derivatives,
+)
+from nag_e04.npsol.hessian import (
+    forget_working_set,
+    make_diagonal_positive,
+    restore_order,
+    set_gauss_newton,
+    set_identity,
+)
+from nag_e04.npsol.intervals import (
+    choose_intervals,
+    confirm_constants,
+    keep_shifted_values,
+    shift_all_variables,
+)
+from nag_e04.npsol.merit import Merit
+from nag_e04.npsol.problem import BOTH, Exit
+from nag_e04.npsol.state import NO_CALL, RUNNING, Callback, Evaluator, Mark, Pause, Sqp, Stage, Status
+from nag_e04.npsol.step import move_to_best, place_point
+from nag_e04.npsol.subproblem import feasibility_arrays, forget_progress, run_active_set
+from nag_e04.npsol.verification import verify
 
-from nag_e04.jit import Vector
-from nag_e04.lssol.state import State
-from nag_e04.npsol import hessian
-from nag_e04.npsol.evaluation import Evaluator
-from nag_e04.npsol.feasibility import find_linear_feasible, nearest_linear_feasible
-from nag_e04.npsol.merit import sum_of_violations
-from nag_e04.npsol.points import trial_objective
-from nag_e04.npsol.problem import Exit
-from nag_e04.npsol.run import Run
-
-_GOLDEN = 0.6180339887498949
-"""Its multiples, less their whole parts, are evenly spread and follow no pattern of a problem's."""
-_RADIUS = 0.02
-"""The relative distance of the points around x that `look_around` tries."""
-
-
-def begin(run: Run) -> Exit | None:
-    """Find the first iterate, check the derivatives there, and choose the first Hessian."""
-    sqp, parameters, estimate = run.sqp, run.parameters, run.estimate
-    sqp.iterate.values[: run.n], sqp.iterate.values[run.n :] = estimate.x, math.nan
-    _take_multipliers(run)
-    early = parameters.verification.at_given_point
-    if early:
-        if _evaluate_at(run, estimate.x) and _has_wrong_derivatives(run):
-            return Exit.WRONG_DERIVATIVES
-        run.evaluator = Evaluator(run.problem, sqp, parameters)  # intervals belong to the first iterate
-        run.evaluated, sqp.status.objective = False, math.nan
-    if failure := _find_first_iterate(run):
-        return failure
-    if not early and _has_wrong_derivatives(run):
-        return Exit.WRONG_DERIVATIVES
-    if run.watch.observer:
-        for intervals in run.evaluator.intervals():
-            run.watch.observer(intervals)
-    if parameters.warm:
-        estimate.r[:] = np.triu(estimate.r)
-        hessian.forget_working_set(sqp.qp.working, True)
-    else:
-        run.reset_hessian(parameters.jtj_start)
-    run.started = True
-    return None
+_CHOOSING, _SHIFTED, _CONFIRMING, _CHOSEN = range(4)
 
 
-def _take_multipliers(run: Run) -> None:
-    """On a warm start, those of the nonlinear constraints, made to agree with their states."""
-    merit = run.sqp.merit
-    if run.parameters.warm:
-        equal = merit.lower == merit.upper
-        least = np.where(equal | (merit.states == State.UPPER), -np.inf, 0.0)
-        most = np.where(equal | (merit.states == State.LOWER), np.inf, 0.0)
-        merit.multipliers[:] = np.clip(merit.mu, least, most)
-    else:
-        run.estimate.states[:] = State.FREE
-    run.estimate.multipliers[:] = 0.0
+@kernel
+def prepare(sqp: Sqp) -> int:
+    """Do the stage of the start that is due, and go on to the next. Returns a Pause."""
+    status, early = sqp.status, sqp.checks.at_given_point
+    stage, pause = status.stage, int(Pause.NONE)
+    if stage == Stage.NEW:
+        _take_arguments(sqp)
+    elif stage == Stage.FEASIBLE_POINT:
+        pause = _find_feasible_point(sqp)
+    elif stage == Stage.INTERVALS:
+        pause = _set_intervals(sqp)
+    elif stage == Stage.FIRST_POINT or (stage == Stage.GIVEN_POINT and early):
+        pause = _evaluate_first(sqp)
+    elif status.evaluated and stage == (Stage.GIVEN_POINT_CHECK if early else Stage.FIRST_POINT_CHECK):
+        pause = verify(sqp)
+        if pause == Pause.NONE and sqp.remark.noted:
+            status.exit = Exit.WRONG_DERIVATIVES
+    if pause == Pause.NONE:
+        status.stage += 1
+    return pause
 
 
-def _evaluate_at(run: Run, x: Vector) -> bool:
-    """Make x the iterate, if all is finite there."""
-    run.sqp.trial.x[:] = x
-    run.evaluator.evaluate()
-    run.detail = ""
-    if not run.adopt_trial():
-        run.detail = run.evaluator.culprit() or "The objective overflows."
-    return not run.detail
+@kernel
+def _take_arguments(sqp: Sqp) -> None:
+    """Read the caller's arrays, and forget any earlier run."""
+    given, iterate, qp, limits, evaluator = sqp.given, sqp.iterate, sqp.qp, sqp.limits, sqp.evaluator
+    n, linear = len(given.x), len(iterate.values) - len(sqp.merit.c)
+    fill(given.work, 0.0)
+    for j in range(len(iterate.values)):
+        iterate.values[j] = given.x[j] if j < n else math.nan
+        iterate.lower[j] = given.lower[j] if given.lower[j] > -limits.infinite_bound else -math.inf
+        iterate.upper[j] = given.upper[j] if given.upper[j] < limits.infinite_bound else math.inf
+        qp.problem.tolerances[j] = limits.linear_tolerance if j < linear else limits.nonlinear_tolerance
+        qp.working.states[j] = qp.working.states[j] if limits.feasibility.warm else State.FREE
+    copy(evaluator.x, given.x)
+    copy_matrix(qp.problem.c, given.a, linear - n if linear < len(iterate.values) else 0)
+    _take_multipliers(sqp.merit)
+    fill(qp.point.multipliers, 0.0)
+    for callback in evaluator.callbacks:
+        callback.call.mode, callback.call.count, callback.call.complete = NO_CALL, 0, len(callback.marks) == 0
+        for k in range(len(callback.marks)):
+            callback.marks[k] = Mark.SUPPLIED
+    probe = evaluator.probe
+    probe.callback = probe.column = probe.rung = probe.points = 0
+    probe.central, sqp.remark.noted, sqp.search.best = False, False, 0.0
+    sqp.history.margin, sqp.history.norm, sqp.history.trend = 1.0, 0.0, 0
+    _clear(sqp.status)
+    if not limits.feasibility.warm:
+        fill(sqp.merit.multipliers, 0.0)
 
 
-def _has_wrong_derivatives(run: Run) -> bool:
-    run.detail = run.evaluator.verify(run.watch)
-    return bool(run.detail)
+@kernel
+def _clear(status: Status) -> None:
+    status.phase = status.majors = status.minors = status.recent_minors = status.evaluations = 0
+    status.evaluated = status.started = status.factorized = False
+    status.modified = status.refactorized = status.limited = False
+    status.objective, status.step, status.distance = math.nan, 0.0, math.inf
 
 
-def _find_first_iterate(run: Run) -> Exit | None:
-    """The feasibility phase may end on a bound where the functions are not finite, or far from the start.
+@kernel
+def _take_multipliers(merit: Merit) -> None:
+    """Those of a warm start, made to agree with the states."""
+    for i in range(len(merit.c)):
+        equal = merit.lower[i] == merit.upper[i]
+        least = -math.inf if equal or merit.states[i] == State.UPPER else 0.0
+        most = math.inf if equal or merit.states[i] == State.LOWER else 0.0
+        merit.multipliers[i] = min(max(merit.mu[i], least), most)
 
-    The feasible point nearest to the start is then the second choice.
+
+@kernel
+def _find_feasible_point(sqp: Sqp) -> int:
+    """Run the feasibility phase on the bounds and linear constraints. It leaves the first working set."""
+    qp, status, iterate, x = sqp.qp, sqp.status, sqp.iterate, sqp.evaluator.x
+    problem, factors, point = feasibility_arrays(qp, iterate, len(iterate.values) - len(sqp.merit.c))
+    values, (states, order, rows, sizes) = point.values, qp.working
+    working = WorkingSet(states[: len(values)], order, rows, sizes)
+    solver = Solver(problem, working, factors, point, sqp.limits.feasibility, qp.progress)
+    if status.phase == 0:
+        status.evaluated, status.objective = False, math.nan
+        forget_working_set(working, True)
+        sizes.rank = 0
+        copy(values[: len(x)], iterate.values)
+        forget_progress(solver.progress)
+        start(solver)
+    pause = run_active_set(solver, sqp.limits.batch, status)
+    if pause:
+        return pause
+    copy(iterate.values[: len(values)], values)
+    if status.minor_exit != lssol.Exit.OPTIMAL:
+        status.exit, status.objective = Exit.LINEAR_INFEASIBLE, solver.progress.objective
+        return Pause.NONE
+    for j in range(len(x)):
+        iterate.values[j] = x[j] = min(max(values[j], iterate.lower[j]), iterate.upper[j])
+    return Pause.NONE
+
+
+@kernel
+def _evaluate_first(sqp: Sqp) -> int:
+    """Ask for all that the callbacks can give at x, and make it the iterate."""
+    evaluator, status = sqp.evaluator, sqp.status
+    status.phase = 1 - status.phase
+    if status.phase == 1:
+        status.evaluations += 1
+        return ask_at_point(evaluator, BOTH)
+    if are_answers_finite(evaluator, sqp.remark):
+        keep_point(evaluator)
+        for callback in evaluator.callbacks:
+            keep_supplied_derivatives(callback)
+        move_to_best(evaluator, sqp.iterate, sqp.qp, status)
+        status.first_objective = status.objective
+    elif status.stage == Stage.FIRST_POINT:
+        status.exit = Exit.NOT_FINITE
+    sqp.remark.noted = status.exit != RUNNING
+    return Pause.NONE
+
+
+@kernel
+def _count(callback: Callback, mark: int) -> int:
+    count = 0
+    for k in range(len(callback.marks)):
+        count += int(callback.marks[k] == mark)
+    return count
+
+
+@kernel
+def count_marked(evaluator: Evaluator, mark: int) -> int:
+    """How many derivatives of all the functions have this mark."""
+    return _count(evaluator.callbacks.constraints, mark) + _count(evaluator.callbacks.objective, mark)
+
+
+@kernel
+def _set_intervals(sqp: Sqp) -> int:
+    """Take the difference intervals from the options, or choose them and find the constant elements.
+
+    A function that proves to need no differences is complete from then on.
     """
-    sqp, given, parameters = run.sqp, run.estimate.x, run.parameters
-    start = given
-    if not parameters.classical and not parameters.warm:
-        start = nearest_linear_feasible(run.problem.a, sqp, parameters, given)
-    x, infeasibility = find_linear_feasible(run.problem.a, sqp, parameters, start, run.subproblems.run)
-    run.subproblems.iterations = 0
-    if infeasibility is not None:
-        sqp.status.objective = infeasibility
-        return Exit.LINEAR_INFEASIBLE
-    if _evaluate_at(run, x):
-        return None
-    if (x == given).all():
-        return Exit.NOT_FINITE
-    run.evaluator = Evaluator(run.problem, sqp, parameters)
-    nearest = nearest_linear_feasible(run.problem.a, sqp, parameters, given)
-    return None if not (nearest == x).all() and _evaluate_at(run, nearest) else Exit.NOT_FINITE
+    evaluator, status, limits, probe = sqp.evaluator, sqp.status, sqp.limits, sqp.evaluator.probe
+    intervals, x = evaluator.intervals, sqp.iterate.values[: len(evaluator.x)]
+    automatic = limits.forward_interval == 0.0 and len(intervals) > 0
+    if automatic and status.phase == _CHOOSING:
+        while probe.column < len(x):
+            pause = choose_intervals(evaluator, x[probe.column], limits.precision)
+            if pause:
+                return pause
+            probe.column += 1
+        probe.column, status.phase = 0, _CONFIRMING
+        if count_marked(evaluator, Mark.CONSTANT) > 0:
+            status.phase = _SHIFTED
+            return shift_all_variables(evaluator, limits.precision)
+    if status.phase == _SHIFTED:
+        status.phase = _CONFIRMING
+        keep_shifted_values(evaluator)
+    if status.phase == _CONFIRMING:
+        pause = confirm_constants(evaluator, limits.precision)
+        if pause:
+            return pause
+    if status.phase == _CHOSEN:
+        status.phase = 0
+        return Pause.NONE
+    copy(evaluator.x, x)
+    for j in range(len(intervals)):
+        if not automatic:
+            intervals[j, FORWARD] = limits.forward_interval
+            intervals[j, CENTRAL] = limits.forward_interval ** (2.0 / 3.0)
+        if limits.central_interval > 0.0:
+            intervals[j, CENTRAL] = limits.central_interval
+    for callback in evaluator.callbacks:
+        callback.call.complete = _count(callback, Mark.MISSING) == 0
+    status.phase = _CHOSEN if automatic else 0
+    return Pause.INTERVALS if automatic else Pause.NONE
 
 
-def look_around(run: Run) -> bool:
-    """Try four points near a stationary x, which may be a saddle or a peak, and move to the first better one.
+@kernel
+def first_hessian(sqp: Sqp) -> None:
+    """H is the caller's on a warm start. Otherwise it is J'J for a sum of squares, or the identity."""
+    r = sqp.qp.factors.r
+    if sqp.limits.feasibility.warm:
+        for j in range(r.shape[1]):
+            fill(r[j + 1 :, j], 0.0)
+    elif len(sqp.evaluator.observations) > 0 and sqp.limits.jtj_start:
+        set_gauss_newton(sqp.evaluator.callbacks.objective, r)
+    else:
+        set_identity(r)
+    forget_working_set(sqp.qp.working, True)
+    sqp.status.started = True
 
-    Better is less infeasible; or, if x is feasible, no less so and lower.
-    """
-    sqp, n = run.sqp, run.n
-    x, lower, upper = (vector[:n] for vector in sqp.iterate[:3])
-    objective, infeasibility = sqp.status.objective, sqp.status.infeasibility
-    for pattern, sign in ((1, 1.0), (1, -1.0), (2, 1.0), (2, -1.0)):
-        shift = sign * _RADIUS * (1.0 + np.abs(x)) * (np.arange(1, n + 1) * (pattern * _GOLDEN) % 1.0 - 0.5)
-        shift[(x + shift < lower) | (x + shift > upper)] *= -1.0
-        sqp.trial.x[:] = nearest_linear_feasible(run.problem.a, sqp, run.parameters, x + shift, otherwise=x)
-        run.evaluator.evaluate()
-        with np.errstate(all="ignore"):
-            value, violation = trial_objective(sqp.trial), sum_of_violations(sqp.merit, sqp.trial.c, 0.0)
-        if sqp.tests.feasible:
-            better = violation <= infeasibility and value < objective - 100.0 * sqp.search.noise
-        else:
-            better = violation < (1.0 - 1e-6) * infeasibility
-        if better and run.adopt_trial():
-            return True
-    return False
+
+@kernel
+def hand_back(sqp: Sqp) -> None:
+    """Leave the best point, its functions and the Hessian in the caller's arrays. A run may end anywhere."""
+    evaluator, status, qp = sqp.evaluator, sqp.status, sqp.qp
+    if sqp.search.best > 0.0:
+        place_point(sqp.iterate, qp.point.values, sqp.search.best, evaluator.x)
+        move_to_best(evaluator, sqp.iterate, qp, status)
+    copy(sqp.given.x, sqp.iterate.values)
+    for callback in evaluator.callbacks:
+        for i in range(len(callback.values)):
+            callback.needed[i] = 1
+        if status.evaluated:
+            copy(callback.values, callback.best_values)
+            copy_matrix(callback.jacobian, callback.best_jacobian, len(callback.values))
+    if status.started:
+        if sqp.limits.natural_hessian:
+            restore_order(qp.working, qp.factors)
+        make_diagonal_positive(qp.factors.r)

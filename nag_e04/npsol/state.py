@@ -1,178 +1,270 @@
-"""The data of the SQP method, as its kernels see it."""
+"""The data of the SQP method, as its kernels see it.
 
+The method is resumable. Whenever it needs a function value or has something to report, it returns a
+`Pause`, and the next call goes on from there. So all that it must remember is in these records.
+"""
+
+from enum import IntEnum
 from typing import NamedTuple
 
-from nag_e04.jit import Matrix, Record, Vector
-from nag_e04.lssol.state import Factors, Point, Problem, WorkingSet
+from nag_e04.jit import Bytes, IntVector, Matrix, Record, Vector
+from nag_e04.lssol.state import Controls, Solver
 from nag_e04.npsol.line_search import Search
 from nag_e04.npsol.merit import Merit, PenaltyHistory
 
-CHANGED = -1.0
-"""Stands for the length of a row of N that has changed since the last subproblem."""
+RUNNING = 0
+"""In place of an `Exit`."""
+NO_CALL = -1
+"""In place of a MODE."""
+
+
+class Pause(IntEnum):
+    """Why a step has returned. A step that has paused must be called again, until it returns NONE."""
+
+    NONE = 0
+    EVALUATE = 1
+    """The functions whose `Call` has a mode are wanted at `Evaluator.x`."""
+    MINOR = 2
+    MINOR_END = 3
+    MAJOR = 4
+    RUNG = 5
+    """Some derivatives have been estimated in the search for their intervals."""
+    CHECKED = 6
+    INTERVALS = 7
+
+
+class Stage(IntEnum):
+    """Where a run stands. The major iterations go round the last four."""
+
+    NEW = 0
+    GIVEN_POINT = 1
+    GIVEN_POINT_CHECK = 2
+    FEASIBLE_POINT = 3
+    FIRST_POINT = 4
+    FIRST_POINT_CHECK = 5
+    INTERVALS = 6
+    DERIVATIVES = 7
+    SUBPROBLEM = 8
+    TEST = 9
+    SEARCH = 10
+
+
+class Mark(IntEnum):
+    """Where an element of a Jacobian comes from."""
+
+    SUPPLIED = 0
+    MISSING = 1
+    CONSTANT = 2
+    """It is missing, but one estimate serves for all points."""
+
+
+class Call(Record):
+    """The dealings with one callback."""
+
+    mode: int
+    count: int
+    complete: bool
+    """Whether no derivative has to be estimated."""
+
+
+class Callback(NamedTuple):
+    """A vector function: the arrays that its callback fills, and their contents at the best point."""
+
+    values: Vector
+    jacobian: Matrix
+    needed: IntVector
+    link: IntVector
+    """For calling a compiled callback; otherwise empty."""
+    call: Call
+    best_values: Vector
+    best_jacobian: Matrix
+    marks: Bytes
+    """A `Mark` for each element, column by column; empty if all derivatives are promised."""
+    samples: Vector
+    """The values at the first of the two points of a difference."""
+    headings: Vector
+    """For each row, the `intervals.Heading` of the search for its interval."""
+
+
+class Callbacks(NamedTuple):
+    """In the order in which they are called. Without nonlinear constraints the first has no rows."""
+
+    constraints: Callback
+    objective: Callback
+
+
+class Probe(Record):
+    """How far a sweep of finite differences over the variables has come."""
+
+    callback: int
+    column: int
+    rung: int
+    points: int
+    """Those of the present difference that have been asked for."""
+    origin: float
+    """The value of the variable that is being moved."""
+    interval: float
+    """With its sign."""
+    widest: float
+    """The longest interval of the last sweep."""
+    central: bool
+    noise: float
+    curvature: float
+    """The sums of e and |f''| over the missing elements of the column."""
+    shortest: float
+    longest: float
+    """The range of the forward intervals that suit those elements."""
+
+
+class Evaluator(NamedTuple):
+    """All that is needed to evaluate, difference and check the functions."""
+
+    callbacks: Callbacks
+    x: Vector
+    """The point that the callbacks see."""
+    lower: Vector
+    upper: Vector
+    observations: Vector
+    """Empty unless the problem is one of least squares."""
+    intervals: Matrix
+    """For each variable: its forward and central interval over 1 + |x|, and the error of the former."""
+    probe: Probe
+
+
+class Remark(Record):
+    """A value or derivative that is worth naming: the subject of a check, or the cause of an exit."""
+
+    callback: int
+    row: int
+    column: int
+    """Of a derivative; VALUE; or DIRECTION, for the derivative along the test direction."""
+    supplied: float
+    estimate: float
+    noted: bool
+
+
+VALUE, DIRECTION = -1, -2
 
 
 class Iterate(NamedTuple):
-    """The last accepted point. Its constraint Jacobian N lies under A in the subproblem's matrix."""
+    """The last accepted point. Its g and N are in the subproblem, N under the linear constraints A."""
 
     values: Vector
     """(x, A x, c)."""
     lower: Vector
     upper: Vector
     """The bounds on `values`; an absent one is an infinity."""
-    gradient: Vector
-    f: Vector
-    jacobian: Matrix
-    """The subfunctions and their Jacobian J; empty unless the problem is one of least squares."""
-    scales: Vector
-    """The length of each column of J, remembered for a while when it falls."""
+    curvatures: Vector
+    """For each variable, the largest |y_j| / |d| of any update. It shows the scale of the problem."""
 
 
-class Trial(NamedTuple):
-    """A point of the line search, and the arrays that the callbacks fill there."""
+class Given(NamedTuple):
+    """The caller's arrays that are used only at the start and the end."""
 
+    a: Matrix
+    lower: Vector
+    upper: Vector
     x: Vector
-    f: Vector
-    jacobian: Matrix
-    c: Vector
-    c_jacobian: Matrix
-    observations: Vector
-    """Empty unless the problem is one of least squares."""
-    residuals: Vector
-    """f - observations."""
-    missed: Vector
-    """What the linear model of f has missed."""
-    gradient: Vector
-    change: Vector
-    """N p."""
+    work: Vector
 
 
-class Subproblem(NamedTuple):
-    """The QP  min g'p + p'Hp/2  within the bounds shifted by (x, A x, c).
+class Limits(NamedTuple):
+    """The options, as kernels need them. An interval of zero is to be computed."""
 
-    Its `point.values` are (p, A p, N p). R'R = Q'HQ is the only copy of H, and `factors.residual` is -R Q'p.
-    """
-
-    problem: Problem
-    working: WorkingSet
-    factors: Factors
-    point: Point
-
-
-class Limits(Record):
-    """The options that the kernels need."""
-
+    major: int
     precision: float
     optimality: float
     linear_tolerance: float
     nonlinear_tolerance: float
     step_limit: float
+    infinite_bound: float
     infinite_step: float
-    classical: bool
+    forward_interval: float
+    central_interval: float
+    natural_hessian: bool
+    jtj_start: bool
+    reset_frequency: int
+    feasibility: Controls
+    """For the search for a first feasible point."""
+    batch: int
+    """The minor iterations between two pauses."""
+    watched: int
+    """Bit k is set if the caller wants `Pause` k."""
+
+
+class Checks(NamedTuple):
+    """Which derivatives are verified. Elements are checked in the columns from a start to before a stop."""
+
+    at_given_point: bool
+    constraints: bool
+    constraint_start: int
+    constraint_stop: int
+    objective: bool
+    objective_start: int
+    objective_stop: int
 
 
 class Status(Record):
-    """The scalars of a major iteration."""
+    """The scalars of a run."""
+
+    stage: int
+    phase: int
+    """How far a step that has paused has come; zero between steps."""
+    exit: int
+    stop_code: int
+    """The negative MODE of a compiled callback."""
+    minor_exit: int
+    majors: int
+    minors: int
+    recent_minors: int
+    """Those since the last major iteration was reported."""
+    evaluations: int
+    evaluated: bool
+    """Whether the functions are known at the iterate."""
+    started: bool
+    """Whether there is a Hessian."""
+    factorized: bool
+    """Whether Q and T belong to the working set of the last subproblem."""
+    modified: bool
+    refactorized: bool
+    limited: bool
+    """The flags M, R and L."""
 
     objective: float
-    trial_objective: float
-    noise: float
-    """The absolute error in a computed objective."""
+    first_objective: float
     step: float
-    """That which led to x."""
+    """The alpha that led to x."""
     distance: float
-    """How far that step moved x."""
-    windfall: float
-    """By how much the merit fell in that step, if that was far more than its slope had promised; else 0."""
-    limited: bool
-    """Whether that was beyond the step limit."""
-    slope: float
-    """g'p."""
-    uphill: float
-    """The part of that which is the price of returning to linear constraints violated within tolerance."""
+    """alpha |p| for that step."""
     curvature: float
     """p'Hp."""
     norm_p: float
     norm_x: float
     norm_gz: float
-    norm_gf: float
     violation: float
     """The norm of the residuals of the nonlinear constraints that are violated or in the working set."""
-    infeasibility: float
-    """The sum of the violations of the nonlinear constraints."""
-    remaining: float
-    """The same sum for the linearized constraints at x + p."""
-    first_infeasibility: float
-    weight: float
-    """What a unit of violation costs in the present subproblem, if that is elastic; else zero."""
-    resistance: float
-    """The curvature of the merit function that kept the last search from lowering the violations."""
-    met_non_finite: bool
-    """The line search has had to step back from a NaN or an infinity."""
-
-
-class Tests(Record):
-    """How near the iterate is to a solution."""
-
     settled: bool
     stationary: bool
     feasible: bool
     """The three tests of convergence."""
-    credible: bool
-    """Whether H knows enough about the curvature for a short p to mean that x has settled."""
-    nearly_optimal: bool
-    fitted: float
-    """F where x last had settled with H = J'J: a test of a fit that is free of any scaling."""
-    stalls: int
-    """Successive steps that have lowered neither the merit function nor `least_error`."""
-    least_error: float
-
-
-class Updates(Record):
-    """What has been happening to H."""
-
-    untried: bool
-    """H began as the identity, and has met no curvature since."""
-    rescale: bool
-    """The next update fits the size of H to the curvature that it meets."""
-    modified: bool
-    """The last update had to alter y."""
-    overestimates: int
-    """Successive full steps, each longer than the one before, along which H has proved too large."""
-
-
-class Guard(Record):
-    """The safeguards of a Gauss-Newton step."""
-
-    fresh: bool
-    """H is J'J + damping * diag(scales)^2, and has not been updated since."""
-    damping: float
-    troubled: bool
-    """The safeguards have had to act at some time in this run."""
-    released: bool
-    """The damping has once been dropped, to see whether it alone had brought x to rest."""
-    applies: bool
-    """To the present step."""
-    examining: bool
-    """Trial points are judged by the safeguards, not yet by the line search."""
-    corrections: int
-    """Those made to p; negative once the last has been taken back."""
-    share: float
-    """Of the promised decrease, what the best trial has achieved."""
-    scaled_square: float
-    """|diag(scales) p|^2."""
 
 
 class Sqp(NamedTuple):
-    """Everything that a major iteration reads or changes."""
+    """Everything that a run reads or changes.
 
+    The subproblem is  min g'p + p'Hp/2  within the bounds shifted by (x, A x, c). Its `point.values` are
+    (p, A p, N p). R'R = Q'HQ is the only copy of H, and `factors.residual` is -R Q'p.
+    """
+
+    given: Given
     iterate: Iterate
-    trial: Trial
-    qp: Subproblem
+    evaluator: Evaluator
+    qp: Solver
     merit: Merit
     history: PenaltyHistory
     search: Search
     limits: Limits
+    checks: Checks
     status: Status
-    tests: Tests
-    updates: Updates
-    guard: Guard
+    remark: Remark
+    direction_check: Remark

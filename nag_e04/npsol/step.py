@@ -1,190 +1,168 @@
-"""The compiled parts of a major iteration: what happens between the subproblem and the callbacks."""
+"""From the solution of a subproblem to the next iterate: the line, the search along it, and the move."""
 
 import math
 
-from nag_e04.jit import Vector, entry, kernel
-from nag_e04.linalg.vectors import add_multiple, dot
-from nag_e04.lssol.state import Point, Problem
+from nag_e04.jit import Vector, kernel
+from nag_e04.linalg.vectors import add_multiple, copy, dot, norm
+from nag_e04.lssol.state import Solver
 from nag_e04.machine import EPS
-from nag_e04.npsol.convergence import measure, review_tests, test_convergence
-from nag_e04.npsol.gauss_newton import Advice, advise, begin_safeguards, raise_damping, review_damping
+from nag_e04.npsol.evaluation import (
+    LARGEST,
+    are_answers_finite,
+    ask_at_point,
+    keep_point,
+    multiply,
+    objective_gradient,
+    objective_value,
+)
 from nag_e04.npsol.line_search import Search, Verdict, begin, judge
 from nag_e04.npsol.merit import (
+    LARGEST_PENALTY,
     Merit,
     PenaltyHistory,
-    aim_at_subproblem,
+    aim_at_feasibility,
+    aim_at_solution,
     constraint_terms,
-    reset_slacks,
-    sum_of_violations,
     update_penalties,
 )
-from nag_e04.npsol.points import move_to_trial, multiply, place_trial, trial_gradient, trial_objective
-from nag_e04.npsol.quasi_newton import update_hessian
-from nag_e04.npsol.state import Iterate, Limits, Sqp, Status, Trial
+from nag_e04.npsol.problem import VALUES
+from nag_e04.npsol.quasi_newton import change_in_gradient, update_hessian
+from nag_e04.npsol.state import Evaluator, Iterate, Pause, Sqp, Status
 
-_VIOLATION_LIMIT = 10.0
-"""No step may make the sum of the violations this many times the first, or 1, and also double it."""
-_SHORT_STEP = 0.1
-"""After a shorter one the penalties are raised enough to overcome the `resistance` that the search met."""
+_RESOLUTION = EPS**0.8
+"""The relative change in x below which two trial points count as one."""
 
 
-@entry
-def plan_step(sqp: Sqp) -> bool:
-    """From a solved subproblem: the merit function, the convergence tests, and the first trial point.
+@kernel
+def _penalty_scale(qp: Solver) -> float:
+    return LARGEST_PENALTY if qp.progress.infeasibilities > 0 else 1.0
 
-    Returns whether p is a direction of descent.
+
+@kernel
+def set_up_merit(qp: Solver, merit: Merit, history: PenaltyHistory, status: Status, search: Search) -> None:
+    """Choose the slacks, multipliers and penalties so that  phi'(0) <= -p'Hp/2,  and compute phi(0)."""
+    slope = dot(qp.problem.linear, qp.point.values)
+    if qp.progress.infeasibilities > 0:
+        aim_at_feasibility(merit)
+    else:
+        aim_at_solution(merit)
+        update_penalties(merit, history, slope, -0.5 * status.curvature)
+    terms, terms_slope = constraint_terms(merit, _penalty_scale(qp), 0.0, merit.c, merit.change)
+    search.merit0, search.slope0 = status.objective + terms, slope + terms_slope
+
+
+@kernel
+def line_search(sqp: Sqp) -> int:
+    """Search along p, keeping the values at the best step, which is zero on failure. Returns a Pause."""
+    evaluator, search, status = sqp.evaluator, sqp.search, sqp.status
+    if status.phase == 0:
+        sqp.remark.noted, more = False, _begin_search(sqp)
+    else:
+        merit, slope = math.inf, 0.0
+        if are_answers_finite(evaluator, sqp.remark):
+            merit, slope = _merit_at_trial(evaluator, sqp.qp, sqp.merit, search)
+        more = judge(search, merit, slope) == Verdict.TRY_AGAIN
+        if search.improved:
+            keep_point(evaluator)
+    status.phase = int(more)
+    if not more:
+        place_point(sqp.iterate, sqp.qp.point.values, search.best, evaluator.x)
+        return Pause.NONE
+    place_point(sqp.iterate, sqp.qp.point.values, search.step, evaluator.x)
+    status.evaluations += 1
+    return ask_at_point(evaluator, VALUES)
+
+
+@kernel
+def _begin_search(sqp: Sqp) -> bool:
+    """Set the range of steps. Returns whether there is one, and phi does not rise along it.
+
+    Slacks and multipliers end their move at 1, so only without them does the line go on to the nearest
+    linear constraint. The first trial is  min(1, Step Limit (1 + |x|) / |p|).
     """
-    iterate, trial, qp, merit, history, search, limits, status, tests, updates, guard = sqp
-    measure(iterate, qp, status, trial.change)
-    size = _set_up_merit(merit, history, status, search)
-    size += _constraint_size(iterate, qp.problem, qp.point, status.norm_x, len(merit.c))
-    search.noise = status.noise + limits.precision * size
-    begin_safeguards(iterate.scales, qp.point.values, merit, search, status, guard)
-    test_convergence(iterate, qp, status, limits, trial.change, tests)
-    review_tests(status, limits.classical, updates, guard, tests)
-    if not (search.slope0 < search.noise and status.norm_p < math.inf):
-        return False
-    # The line ends at 1 if slacks and multipliers move along it, or if p returns to a linear constraint.
-    search.longest = 1.0
-    if len(merit.c) == 0 and status.uphill <= search.noise and status.norm_p > 0.0:
-        search.longest = _step_to_constraint(iterate, qp.problem.norms, qp.point.values, status.norm_p)
-    _choose_first_step(iterate.values, qp.point.values[: len(trial.x)], limits, status, search)
+    search, status, limits, qp = sqp.search, sqp.status, sqp.limits, sqp.qp
+    callbacks, probe, nonlinear = sqp.evaluator.callbacks, sqp.evaluator.probe, len(sqp.merit.c)
+    room = _step_to_constraint(sqp.iterate, qp, nonlinear, status.norm_p)
+    if qp.progress.infeasibilities > 0:
+        search.longest = min(room, 1.0)
+    else:
+        search.longest = 1.0 if nonlinear > 0 else max(room, 1.0)
+    search.longest = min(search.longest, limits.infinite_step / status.norm_p)
+    search.step = min(1.0, search.longest, limits.step_limit * (1.0 + status.norm_x) / status.norm_p)
+    search.shortest = _RESOLUTION * (1.0 + status.norm_x) / status.norm_p
+    search.noise = limits.precision * (1.0 + abs(search.merit0))
+    search.with_slopes = callbacks.constraints.call.complete and callbacks.objective.call.complete
+    search.most_trials = 10 if search.with_slopes else 15
+    search.least = 0.0 if search.with_slopes or probe.central else probe.widest / status.norm_p
     begin(search)
-    place_trial(iterate, qp.working.states, qp.point.values, search.step, trial.x)
-    return True
+    return search.step > 0.0 and search.slope0 <= search.noise < math.inf
 
 
 @kernel
-def _set_up_merit(merit: Merit, history: PenaltyHistory, status: Status, search: Search) -> float:
-    """Choose the slacks and penalties, and compute the merit and its slope at x. Returns |M - F|."""
-    status.infeasibility = sum_of_violations(merit, merit.c, 0.0)
-    status.remaining = sum_of_violations(merit, merit.c, 1.0)
-    reset_slacks(merit)
-    slope = status.slope - status.uphill + aim_at_subproblem(merit, status.weight)
-    goal = -0.5 * status.curvature - (status.resistance if status.step < _SHORT_STEP else 0.0)
-    search.slope0 = update_penalties(merit, history, slope, goal)
-    terms = constraint_terms(merit, status.weight, 0.0, merit.c, merit.change)[0]
-    search.merit0 = status.objective + terms
-    status.met_non_finite, status.resistance = False, 0.0
-    return abs(terms)
-
-
-@kernel
-def _constraint_size(
-    iterate: Iterate, problem: Problem, point: Point, norm_x: float, nonlinear: int
-) -> float:
-    """The size of the terms by which errors in the general constraints reach the merit function."""
-    n, count, size = len(iterate.gradient), len(iterate.values), 0.0
-    for j in range(n, count):
-        terms = abs(iterate.values[j]) + 0.1 * problem.norms[j - n] * norm_x
-        size += abs(point.multipliers[j]) * (terms + (1.0 if j >= count - nonlinear else 0.0))
-    return size
-
-
-@kernel
-def _step_to_constraint(iterate: Iterate, norms: Vector, p: Vector, norm_p: float) -> float:
-    """The longest step that satisfies the bounds and linear constraints. The unit step does."""
-    n, longest = len(iterate.gradient), math.inf
-    for j in range(len(iterate.values)):
-        if abs(p[j]) > (0.0 if j < n else 16.0 * EPS * norms[j - n] * norm_p):
+def _step_to_constraint(iterate: Iterate, qp: Solver, nonlinear: int, norm_p: float) -> float:
+    """The longest step that keeps the bounds and linear constraints. Rounding in A p stops none."""
+    n, p, longest = len(qp.working.order), qp.point.values, math.inf
+    for j in range(len(iterate.values) - nonlinear):
+        if abs(p[j]) > 1e-13 * norm_p * (1.0 if j < n else qp.problem.norms[j - n]):
             bound = iterate.upper[j] if p[j] > 0.0 else iterate.lower[j]
-            longest = min(longest, max(1.0, (bound - iterate.values[j]) / p[j]))
+            longest = min(longest, (bound - iterate.values[j]) / p[j])
     return longest
 
 
 @kernel
-def _choose_first_step(x: Vector, p: Vector, limits: Limits, status: Status, search: Search) -> None:
-    """Apply the step limit and the infinite step, and set the shortest step that is worth trying.
-
-    Below that, x does not change, or the promised decrease is lost in noise.
-    """
-    if status.norm_p > 0.0:
-        search.longest = min(search.longest, limits.infinite_step / status.norm_p)
-    reach = limits.step_limit * (1.0 + status.norm_x)
-    search.step = min(search.longest, reach / status.norm_p if status.norm_p > reach else 1.0)
-    shortest = 1.0
-    for j in range(len(p)):
-        if p[j] != 0.0:
-            shortest = min(shortest, 2.0 * EPS * abs(x[j] / p[j]))
-    search.shortest = max(shortest, -0.1 * search.noise / search.slope0) if search.slope0 < 0.0 else math.inf
-
-
-@entry
-def try_step(sqp: Sqp, completed: bool) -> int:
-    """Judge the trial point, and move there if it is accepted. Returns a Verdict.
-
-    If derivatives are missing, ACCEPT asks for them, and for another call once they are `completed`.
-    """
-    verdict = Verdict.ACCEPT if completed else judge_trial(sqp, True)
-    if verdict == Verdict.ACCEPT and (completed or sqp.search.with_slopes):
-        return Verdict.TAKEN if accept_step(sqp) else judge_trial(sqp, False)
-    return verdict
+def place_point(iterate: Iterate, p: Vector, step: float, x: Vector) -> None:
+    """x + alpha p. A variable that passes a bound, or comes within rounding of it, is put on it."""
+    for j in range(len(x)):
+        move = step * p[j] if step > 0.0 else 0.0
+        x[j], rounding = iterate.values[j] + move, 8.0 * EPS * abs(move)
+        if move < 0.0 and x[j] <= iterate.lower[j] + rounding:
+            x[j] = iterate.lower[j]
+        elif move > 0.0 and x[j] >= iterate.upper[j] - rounding:
+            x[j] = iterate.upper[j]
 
 
 @kernel
-def judge_trial(sqp: Sqp, usable: bool) -> int:
-    """Judge the trial point by its merit, and place the next one. Returns a Verdict.
-
-    A point is not `usable` if the search has accepted it, but its derivatives have proved not to be finite.
-    """
-    iterate, trial, qp, merit, _, search, _, status, _, _, guard = sqp
-    status.trial_objective = trial_objective(trial)
-    value, slope = math.inf, 0.0
-    if not usable or math.isnan(status.trial_objective) or (search.with_slopes and not trial_gradient(trial)):
-        status.met_non_finite = True
-    else:
-        value, slope = _merit_at_trial(trial, merit, qp.point.values, search, status)
-    advice = advise(iterate, trial, qp, search, status, guard, value) if guard.examining else Advice.SEARCH
-    guard.examining = advice == Advice.MOVED
-    if advice == Advice.DAMP:
-        raise_damping(guard, status, min(0.5, search.step))
-        return Verdict.DAMP
-    if advice == Advice.TAKE:
-        search.best, search.best_merit = 1.0, value
-        return Verdict.ACCEPT
-    verdict = judge(search, value, slope) if advice == Advice.SEARCH else Verdict.TRY_AGAIN
-    if verdict == Verdict.TRY_AGAIN:
-        place_trial(iterate, qp.working.states, qp.point.values, search.step, trial.x)
-    return verdict
-
-
-@kernel
-def _merit_at_trial(
-    trial: Trial, merit: Merit, p: Vector, search: Search, status: Status
-) -> tuple[float, float]:
-    """The merit and, if known, its slope. It is infinite where the constraints are wildly violated."""
-    step, infeasibility = search.step, sum_of_violations(merit, trial.c, 0.0)
-    if infeasibility > max(
-        _VIOLATION_LIMIT * max(1.0, status.first_infeasibility), 2.0 * status.infeasibility
-    ):
-        return math.inf, 0.0
+def _merit_at_trial(evaluator: Evaluator, qp: Solver, merit: Merit, search: Search) -> tuple[float, float]:
+    """phi at the trial point and, if all derivatives are known there, phi'."""
+    (constraints, objective), p = evaluator.callbacks, qp.point.values[: len(evaluator.x)]
+    g, change, slope = qp.point.scratch, constraints.samples, 0.0
     if search.with_slopes:
-        multiply(trial.c_jacobian, p[: len(trial.x)], trial.change)
-    terms, slope = constraint_terms(merit, status.weight, step, trial.c, trial.change)
-    value = status.trial_objective + terms - step * status.uphill
-    if not abs(value) < math.inf:
+        objective_gradient(objective.values, objective.jacobian, evaluator.observations, g)
+        multiply(constraints.jacobian, p, change)
+        slope = dot(g, p)
+    terms, terms_slope = constraint_terms(merit, _penalty_scale(qp), search.step, constraints.values, change)
+    value = objective_value(objective.values, evaluator.observations) + terms
+    if not abs(value) < LARGEST:
         return math.inf, 0.0
-    if value > search.merit0 and step > 1e-100 and infeasibility < (1.0 - 0.5 * step) * status.infeasibility:
-        status.resistance = 2.0 * (value - search.merit0 - step * search.slope0) / (step * step)
-    return value, slope + dot(trial.gradient, p) - status.uphill
+    return value, slope + terms_slope if search.with_slopes else 0.0
 
 
 @kernel
-def accept_step(sqp: Sqp) -> bool:
-    """Update H and the multipliers, and move to the trial point; unless its derivatives are not finite."""
-    iterate, trial, qp, merit, _, search, limits, status, tests, updates, guard = sqp
-    if not search.with_slopes and not trial_gradient(trial):
-        return False
-    growing = search.step * status.norm_p > status.distance
-    status.step, status.distance = search.step, search.step * status.norm_p
-    status.limited = status.distance > limits.step_limit * (1.0 + status.norm_x) * (1.0 + 1e-10)
-    decrease = search.merit0 - search.best_merit
-    status.windfall = decrease if decrease > 100.0 * (search.noise - search.step * search.slope0) else 0.0
-    tests.stalls = tests.stalls + 1 if decrease <= search.noise else 0
-    if guard.applies:
-        review_damping(guard, status, search)
-    guard.fresh = False
-    add_multiple(merit.multipliers, search.step, merit.multiplier_step)
-    update_hessian(trial, qp, merit, updates, search.step, growing, limits.classical)
-    move_to_trial(trial, qp.problem, limits.precision, iterate, status)
-    return True
+def take_step(sqp: Sqp) -> None:
+    """Update lambda and H for the best step of the search, whose derivatives are complete."""
+    qp, status, step, curvatures = sqp.qp, sqp.status, sqp.search.best, sqp.iterate.curvatures
+    (constraints, objective), y = sqp.evaluator.callbacks, sqp.qp.point.rates[: len(curvatures)]
+    status.step, status.distance = step, step * status.norm_p
+    status.limited = step > sqp.limits.step_limit * (1.0 + status.norm_x) / status.norm_p
+    add_multiple(sqp.merit.multipliers, step, sqp.merit.multiplier_step)
+    objective_gradient(objective.best_values, objective.best_jacobian, sqp.evaluator.observations, y)
+    change_in_gradient(qp, sqp.merit.mu, constraints.best_jacobian, y)
+    for j in range(len(y)):
+        curvatures[j] = max(curvatures[j], abs(y[j]) / status.distance)
+    status.modified = update_hessian(qp, sqp.merit, constraints, step, y)
+
+
+@kernel
+def move_to_best(evaluator: Evaluator, iterate: Iterate, qp: Solver, status: Status) -> None:
+    """Make the evaluator's x, with the best values, the iterate. Its g and N go into the subproblem."""
+    (constraints, objective), x, problem = evaluator.callbacks, evaluator.x, qp.problem
+    n, first = len(x), len(iterate.values) - len(constraints.values)
+    copy(iterate.values[:n], x)
+    multiply(problem.c, x, iterate.values[n:first])
+    copy(iterate.values[first:], constraints.best_values)
+    for j in range(n):
+        for i in range(len(constraints.values)):
+            problem.c[first - n + i, j] = constraints.best_jacobian[i, j]
+    objective_gradient(objective.best_values, objective.best_jacobian, evaluator.observations, problem.linear)
+    status.objective, status.norm_x = objective_value(objective.best_values, evaluator.observations), norm(x)
+    status.evaluated = True

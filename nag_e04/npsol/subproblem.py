@@ -1,133 +1,117 @@
-"""Solving the QP subproblems by the active-set method, each from the working set of the last."""
+"""The runs of the active-set method: for a first feasible point, and for each QP subproblem."""
 
-import math
-
-import numpy as np
-
-from nag_e04.jit import select
-from nag_e04.lssol import driver, records
+from nag_e04.jit import Vector, kernel
+from nag_e04.linalg.vectors import fill, norm
+from nag_e04.lssol import state as lssol
+from nag_e04.lssol.evaluate import compute_residual, move_onto_working_set
 from nag_e04.lssol.iteration import iterate
-from nag_e04.lssol.objective import untransform_factor
-from nag_e04.lssol.state import Controls, Exit, Problem, Progress, Solver
-from nag_e04.npsol import hessian
-from nag_e04.npsol.elastic import ElasticSubproblem
-from nag_e04.npsol.events import MinorIteration, SubproblemEnd, Watch
-from nag_e04.npsol.problem import Parameters
-from nag_e04.npsol.renewal import Renewal, renew_subproblem
-from nag_e04.npsol.state import Sqp
+from nag_e04.lssol.phases import begin_phase, start
+from nag_e04.lssol.state import NONE, Factors, Point, Problem, Progress, Solver, State, WorkingSet
+from nag_e04.lssol.working_set import add_row
+from nag_e04.machine import EPS
+from nag_e04.npsol.hessian import is_ill_conditioned, refactorize
+from nag_e04.npsol.state import Iterate, Pause, Sqp, Status
 
-_READY, _RUNNING, _OPTIMAL = int(Renewal.READY), int(Exit.RUNNING), int(Exit.OPTIMAL)
-_WORK_BETWEEN_RETURNS = 10**8  # a fraction of a second, so that Ctrl-C is seen
-
-# In units of 1 + |g|: the first weight of an elastic subproblem, the greatest, and the multiplier above
-# which an ordinary subproblem is made elastic.
-_FIRST_WEIGHT, _GREATEST_WEIGHT, _COSTLY = 1e2, 1e10, 1e3
+_NOT_BEGUN, _ITERATING, _ENDED = range(3)
+_INDEPENDENT = EPS**0.7
+"""A row stays in the working set only if this share of its length lies outside the span of the others."""
 
 
-class Subproblems:
-    """Solves the subproblems of one run, and counts their iterations."""
+@kernel
+def feasibility_arrays(qp: Solver, own: Iterate, count: int) -> tuple[Problem, Factors, Point]:
+    """Those of the subproblem, for its first `count` constraints with their own bounds, and no objective."""
+    q, t, r, gradient, linear, observations, residual, sweep = qp.factors
+    values, rates, multipliers, change, scratch, row_scratch = qp.point
+    nclin, nothing = count - len(gradient), linear[:0]
+    tolerances, norms = qp.problem.tolerances[:count], qp.problem.norms[:nclin]
+    return (
+        Problem(qp.problem.c, own.lower[:count], own.upper[:count], nothing, tolerances, norms),
+        Factors(q, t, r, gradient, nothing, observations, residual, sweep),
+        Point(values[:count], rates[:count], multipliers[:count], change, scratch, row_scratch[:nclin]),
+    )
 
-    def __init__(self, sqp: Sqp, parameters: Parameters, watch: Watch) -> None:
-        self.sqp = sqp
-        self.iterations = 0
-        self.optimal = False
-        """Whether the last subproblem was solved to the end."""
-        self.weight = 0.0
-        """That of the next elastic subproblem; zero until one is needed."""
-        self.factorized = False
-        """Whether Q and T belong to the states, and but for its changed rows to the next subproblem."""
-        self.refactorized = False
-        """Set when R has been refactorized: the flag R."""
-        self._observer = watch.observer if watch.minor else None
-        n, count = len(sqp.trial.x), len(sqp.iterate.values)
-        limits = max(parameters.minor_limit, 50, 5 * count), parameters.minor_limit
-        controls = Controls(
-            *limits, math.inf, 0.0, 0.0, warm=True, least_infeasibility=False, persistent=True
-        )
-        self._solver = Solver(*sqp.qp, controls, Progress())
-        self._progress_bytes = memoryview(self._solver.progress).cast("B")
-        self._zeros = bytes(len(self._progress_bytes))
-        self._work = 3 * n * count
-        self._batch = 1 if self._observer else 1 + _WORK_BETWEEN_RETURNS // self._work
 
-    def select_entries(self, iterations: int) -> None:
-        """Choose between interpreted and compiled code for so many major iterations."""
-        self._renew = select(renew_subproblem, 3 * iterations * self._work)
-        self._iterate = select(iterate, 3 * iterations * self._work)
+@kernel
+def forget_progress(progress: Progress) -> None:
+    """Begin the counts of the active-set method again."""
+    progress.iteration = progress.feasibility_iterations = progress.stalls = 0
+    progress.step = progress.r_size = progress.f_size = 0.0
+    progress.added = progress.deleted = NONE
 
-    def run(self, solver: Solver, kind: str, ready: bool = False) -> int:
-        """Run the active-set method, from its start unless it is `ready` to iterate. Returns an Exit."""
-        observer, status = self._observer, _RUNNING
-        if not ready:
-            status = driver.solve(
-                solver, observer and (lambda record: observer(MinorIteration(kind, record)))
-            )
-        elif observer:
-            self._iterate(solver, 0)  # the multipliers, for the first record
-        while status == _RUNNING:
-            if observer:
-                observer(MinorIteration(kind, records.record(solver)))
-            status = self._iterate(solver, self._batch)
-        if observer:
-            observer(SubproblemEnd.of(kind, Exit(status), solver))
-        self.iterations += solver.progress.iteration
-        return status
 
-    def record(self) -> records.Iteration:
-        """The state in which the last subproblem has ended."""
-        return records.record(self._solver)
+@kernel
+def run_active_set(solver: Solver, batch: int, status: Status) -> int:
+    """Iterate from a start that has been made, and leave the outcome in `minor_exit`. Returns a Pause."""
+    if status.phase == _ENDED:
+        status.phase = _NOT_BEGUN
+        return Pause.NONE
+    status.minor_exit = iterate(solver, 0 if status.phase == _NOT_BEGUN and batch == 1 else batch)
+    status.phase = _ITERATING if status.minor_exit == lssol.Exit.RUNNING else _ENDED
+    return Pause.MINOR if status.phase == _ITERATING else Pause.MINOR_END
 
-    def solve(self) -> bool:
-        """Solve the subproblem at the iterate. Returns whether that has given a direction."""
-        sqp, solver, progress = self.sqp, self._solver, self._solver.progress
-        status = self.run(solver, "QP", self._pose(self.factorized))
-        sqp.status.weight = 0.0
-        self.optimal = self.factorized = status == _OPTIMAL
-        if self.optimal and not (len(sqp.merit.mu) and self._is_too_costly()):
-            return True
-        if status == Exit.ITERATION_LIMIT and not progress.infeasibilities and progress.objective < 0.0:
-            return True
-        self.factorized = self._pose(False)
-        self.weight = self.weight or _FIRST_WEIGHT * self._gradient_size()
-        self.optimal = ElasticSubproblem(sqp, self.weight).solve(self._solve_qp) == _OPTIMAL
-        sqp.status.weight = self.weight if len(sqp.merit.mu) else 0.0
-        return not progress.infeasibilities
 
-    def _pose(self, factorized: bool) -> bool:
-        """Set up the QP. Returns whether it is ready to iterate."""
-        self._progress_bytes[:] = self._zeros
-        renewal = self._renew(self.sqp.iterate, self._solver, factorized)
-        if renewal != _READY and renewal == Renewal.ILL_CONDITIONED:
-            working, factors, work = self._solver.working, self._solver.factors, len(self.sqp.trial.x) ** 3
-            select(untransform_factor, work)(working, factors)
-            select(hessian.refactorize, work)(working, factors)
-            self.refactorized = True
-        return renewal == _READY
+@kernel
+def solve_subproblem(sqp: Sqp) -> int:
+    """Solve the QP at the iterate, from the last working set. Returns a Pause.
 
-    def _solve_qp(self, problem: Problem) -> int:
-        self._progress_bytes[:] = self._zeros
-        return self.run(self._solver._replace(problem=problem), "QP")
+        minimize  g'p + p'Hp/2   subject to   lower - v <= (p, A p, N p) <= upper - v,   v = (x, A x, c)
 
-    def _gradient_size(self) -> float:
-        return 1.0 + float(np.abs(self.sqp.iterate.gradient).max())
+    If it has no feasible point, p minimizes the sum of its infeasibilities.
+    """
+    qp, status = sqp.qp, sqp.status
+    if status.phase == _NOT_BEGUN:
+        if is_ill_conditioned(qp.factors.r):
+            refactorize(qp.working, qp.factors)
+            status.refactorized, status.factorized = True, False
+        _pose(sqp.iterate, qp, len(sqp.merit.c), status.factorized)
+    pause = run_active_set(qp, sqp.limits.batch, status)
+    if pause == Pause.NONE:
+        status.minors += qp.progress.iteration
+        status.recent_minors += qp.progress.iteration
+        status.factorized = status.minor_exit <= lssol.Exit.WEAK
+    return pause
 
-    def _is_too_costly(self) -> bool:
-        """Whether the multipliers show that the linearized constraints are all but inconsistent."""
-        largest = float(max(map(abs, self.sqp.merit.mu.tolist())))
-        return largest > max(self.weight, _COSTLY) and largest > _COSTLY * self._gradient_size()
 
-    def is_hopeless(self) -> bool:
-        """Whether x minimizes the violations, as far as the elastic subproblem just solved can tell.
+@kernel
+def _pose(own: Iterate, qp: Solver, nonlinear: int, factorized: bool) -> None:
+    """Shift the bounds, and start at the least p that satisfies the working set."""
+    problem, working, factors, point, _, progress = qp
+    for j in range(len(own.values)):
+        problem.lower[j], problem.upper[j] = own.lower[j] - own.values[j], own.upper[j] - own.values[j]
+    fill(point.values, 0.0)
+    forget_progress(progress)
+    if not factorized:
+        start(qp)
+        return
+    _replace_nonlinear_rows(problem, working, factors, nonlinear, point.scratch)
+    move_onto_working_set(problem, working, factors, point)
+    for j in range(len(working.order)):
+        progress.r_size = max(progress.r_size, norm(factors.r[: j + 1, j]))
+    fill(point.rates, 0.0)
+    compute_residual(problem, working, factors, point, progress)
+    begin_phase(qp)
 
-        While its step would remove little of them, their weight rises, until F counts for nothing. It
-        waits while short steps show that H has not caught up with the last rise.
-        """
-        status = self.sqp.status
-        gain = status.infeasibility - status.remaining
-        if gain >= 0.1 * status.infeasibility:
-            return False
-        if self.weight < _GREATEST_WEIGHT * self._gradient_size():
-            if not 0.0 < status.step < 0.5 or gain <= 1e-4 * status.infeasibility:
-                self.weight *= 10.0
-            return False
-        return gain <= 1e-6 * status.infeasibility
+
+@kernel
+def _replace_nonlinear_rows(
+    problem: Problem, working: WorkingSet, factors: Factors, nonlinear: int, row: Vector
+) -> None:
+    """Cut T off above its first row of N, and add the rest again, the linear rows first."""
+    n, sizes, rows, norms = len(working.order), working.sizes, working.rows, problem.norms
+    count, kept, nclin = sizes.active, 0, len(norms) - nonlinear
+    while kept < count and rows[kept] < nclin:
+        kept += 1
+    linear = kept
+    for k in range(kept, count):
+        if rows[k] < nclin:
+            rows[linear], rows[k] = rows[k], rows[linear]
+            linear += 1
+    for i in range(nclin, len(norms)):
+        for j in range(n):
+            row[j] = problem.c[i, j]
+        norms[i] = norm(row)
+    sizes.active = kept
+    for k in range(kept, count):
+        i = rows[k]
+        if not add_row(problem, working, factors, i, _INDEPENDENT * norms[i], row):
+            working.states[n + i] = State.FREE

@@ -1,21 +1,20 @@
-"""Comparing the derivatives that a callback supplies with finite differences."""
+"""Comparing the derivatives that a callback supplies with finite differences.
+
+Errors are measured as  |estimate - supplied| / (1 + |supplied|).
+"""
 
 import math
 from enum import IntEnum
 from typing import NamedTuple
 
-import numpy as np
-
-from nag_e04.jit import Matrix, Vector
+from nag_e04.jit import Vector, kernel
+from nag_e04.linalg.vectors import copy, fill, norm
+from nag_e04.npsol.evaluation import ask, note
+from nag_e04.npsol.intervals import Estimates, Heading, climb, estimates, first_interval
 from nag_e04.npsol.problem import VALUES
-from nag_e04.npsol.stencils import CENTRAL, Mask, Probe, choose_intervals, column_sums, usual_intervals
+from nag_e04.npsol.state import DIRECTION, Callback, Evaluator, Limits, Mark, Pause, Remark, Sqp
 
-_SUSPICIOUS = 1e-5
-"""A relative error along the test direction above which the elements are examined."""
-_AGREEMENT = 1e-5
-_NO_CORRECT_FIGURE = 0.1
-_SWEEP = (1e2, 1e1, 1.0, 1e-1, 1e-2, 1e-3, 1e-4, 1e-5)
-"""Multiples of the usual interval with which a suspect element gets a second hearing."""
+_BEGUN, _SAMPLED, _ELEMENTS, _REPORTED = range(4)
 
 
 class Grade(IntEnum):
@@ -52,7 +51,7 @@ class ElementCheck(NamedTuple):
     @property
     def error(self) -> float:
         """The disagreement, relative to 1 + |supplied|."""
-        return abs(self.estimate - self.supplied) / (1.0 + abs(self.supplied))
+        return relative_error(self.supplied, self.estimate)
 
 
 class Check(NamedTuple):
@@ -68,108 +67,146 @@ class Check(NamedTuple):
     columns: range | None
     """Those in which the user asked for elements to be checked."""
     elements: list[ElementCheck]
-    """All that were asked for; or, if none was, the faulty ones behind an implausible directional check."""
 
 
-def verify(probe: Probe, missing: Mask, columns: range | None, precision: float, constraints: bool) -> Check:
-    """Check a function whose values and completed Jacobian at the probe's x are in its arrays.
+@kernel
+def relative_error(supplied: float, estimate: float) -> float:
+    """The measure of all the checks."""
+    return abs(estimate - supplied) / (1.0 + abs(supplied))
 
-    A large error along the test direction may come from curvature alone, so the elements decide.
+
+@kernel
+def check_interval(limits: Limits) -> float:
+    """The relative interval of the cheap check. An error below its square root passes."""
+    return limits.forward_interval if limits.forward_interval > 0.0 else math.sqrt(limits.precision)
+
+
+@kernel
+def first_rung(x: float, limits: Limits) -> float:
+    """The first interval of the check of an element; the only one, if the user has given it."""
+    given = limits.forward_interval
+    return given * (1.0 + abs(x)) if given > 0.0 else first_interval(x, limits.precision)
+
+
+@kernel
+def verify(sqp: Sqp) -> int:
+    """Check the constraints and then the objective at the iterate, as far as asked. Returns a Pause.
+
+    A derivative that is WRONG goes into `sqp.remark`. The cheap check blames one only if no element is
+    checked, and its error is as large as the derivative.
     """
-    function, rows, n = probe.function, *missing.shape
-    probe.values[:], jacobian = function.values, function.jacobian[:rows].copy()
-    directional = None if missing.all() else _check_direction(probe, jacobian, precision)
-    suspicious = directional is not None and not directional.error <= _SUSPICIOUS
-    elements = []
-    if columns is not None or suspicious:
-        in_range = np.isin(np.arange(n), range(n) if columns is None else columns)
-        elements = _check_elements(probe, ~missing & in_range, jacobian, precision)
-    function.values[:], function.jacobian[:rows], function.needed[:] = probe.values, jacobian, 1
-    faulty = [element for element in elements if element.grade != Grade.OK]
-    cleared = not faulty and (columns is None or len(columns) == n)
-    counts = int((~missing).sum()), int(missing.sum())
-    shown = faulty if columns is None else elements
-    return Check(constraints, *counts, directional, cleared or not suspicious, columns, shown)
+    evaluator, checks, status, probe = sqp.evaluator, sqp.checks, sqp.status, sqp.evaluator.probe
+    x, direction, found = sqp.iterate.values[: len(evaluator.x)], sqp.qp.point.change, sqp.direction_check
+    while probe.callback < 2:
+        k, callback = probe.callback, evaluator.callbacks[probe.callback]
+        start = checks.objective_start if k == 1 else checks.constraint_start
+        stop = checks.objective_stop if k == 1 else checks.constraint_stop
+        interval = check_interval(sqp.limits) * (1.0 + norm(x))
+        if len(callback.values) > 0 and (checks.objective if k == 1 else checks.constraints):
+            if status.phase == _BEGUN:
+                status.phase, probe.column, found.noted = _ELEMENTS, start, False
+                if _step_along_test_direction(evaluator, callback, interval, direction):
+                    status.phase = _SAMPLED
+                    ask(callback, VALUES)
+                    return Pause.EVALUATE
+            if status.phase == _SAMPLED:
+                status.phase = _ELEMENTS
+                copy(evaluator.x, x)
+                _compare_along(callback, k, interval, direction, found)
+                if stop == 0 and relative_error(found.supplied, found.estimate) >= 1.0:
+                    _blame(sqp.remark, k, found.row, DIRECTION, found.supplied, found.estimate)
+            if status.phase == _ELEMENTS:
+                pause = _check_elements(evaluator, x, stop, sqp.limits, sqp.remark)
+                if pause:
+                    return pause
+                status.phase = _REPORTED
+                return Pause.CHECKED
+        status.phase, probe.column, probe.callback = _BEGUN, 0, k + 1
+    probe.callback = 0
+    return Pause.NONE
 
 
-def _test_direction(probe: Probe) -> Vector:
-    """Elements of alternating sign and falling size, turned round for a variable near its upper bound."""
-    n = len(probe.x)
-    direction = np.multiply.accumulate(np.concatenate(([1.0 / n], np.full(n - 1, -0.9))))
-    direction[probe.upper - probe.x < np.minimum(probe.x - probe.lower, 1.0)] *= -1.0
-    direction[probe.lower == probe.upper] = 0.0
-    return direction
+@kernel
+def _blame(remark: Remark, k: int, row: int, column: int, supplied: float, estimate: float) -> None:
+    if not remark.noted:
+        note(remark, k, row, column, supplied, estimate)
 
 
-def _check_direction(probe: Probe, jacobian: Matrix, precision: float) -> DirectionalCheck:
-    """The step may cross a bound by less than a difference interval, unless that bound is zero.
+@kernel
+def _is_supplied(callback: Callback, i: int, j: int) -> bool:
+    return len(callback.marks) == 0 or bool(callback.marks[j * len(callback.values) + i] == Mark.SUPPLIED)
 
-    Zero is where square roots and logarithms end. If the function is not finite, no bound is crossed.
+
+@kernel
+def _step_along_test_direction(evaluator: Evaluator, callback: Callback, h: float, d: Vector) -> bool:
+    """Move x by h d, where  d_j = (-0.9)^(j-1) / n.  Returns whether it has moved.
+
+    d_j is turned round near an upper bound, and where it would cross both a bound and zero, at which roots
+    and logarithms end. It is zero if the variable is fixed or its column has a missing element.
     """
-    x, direction = probe.x.copy(), _test_direction(probe)
-    interval = math.sqrt(precision) * (1.0 + math.hypot(*x.tolist()))
-    moved = x + interval * direction
-    below, above = (moved < probe.lower) & (x >= probe.lower), (moved > probe.upper) & (x <= probe.upper)
-    for turned in ((below & (probe.lower == 0.0)) | (above & (probe.upper == 0.0)), below | above):
-        along = np.where(turned, -direction, direction)
-        probe.x[:] = x + interval * along
-        probe.function.evaluate(VALUES, probe.shown)
-        probe.x[:] = x
-        if np.isfinite(probe.function.values).all():
-            break
-    with np.errstate(all="ignore"):
-        supplied = column_sums((jacobian * along).T)
-        estimates = (probe.function.values - probe.values) / interval
-        errors = np.abs(estimates - supplied) / (1.0 + np.abs(supplied))
-    row = int(np.argmax(errors))
-    return DirectionalCheck(row, float(supplied[row]), float(estimates[row]), float(errors[row]))
+    x, size, moved = evaluator.x, 1.0 / len(d), False
+    for j in range(len(d)):
+        lower, upper = evaluator.lower[j], evaluator.upper[j]
+        d[j] = -size if upper - x[j] < min(x[j] - lower, 1.0) else size
+        if x[j] + h * d[j] < 0.0 <= lower <= x[j] or x[j] <= upper <= 0.0 < x[j] + h * d[j]:
+            d[j] = -d[j]
+        for i in range(len(callback.values)):
+            if lower == upper or not _is_supplied(callback, i, j):
+                d[j] = 0.0
+        x[j] += h * d[j]
+        size, moved = -0.9 * size, moved or bool(d[j] != 0.0)
+    return moved
 
 
-def _check_elements(probe: Probe, wanted: Mask, supplied: Matrix, precision: float) -> list[ElementCheck]:
-    probe.nominal = True
-    choice = choose_intervals(probe, wanted, precision, longer_trials=2)
-    probe.nominal = False
-    estimates, grades = choice.last.slopes, np.zeros(wanted.shape, np.int64)
-    with np.errstate(all="ignore"):
-        suspect = wanted & ~(np.abs(estimates - supplied) <= _AGREEMENT * np.abs(supplied))
-    if suspect.any():
-        better, second_grades = _second_hearing(probe, suspect, supplied, precision)
-        estimates, grades = np.where(suspect, better, estimates), np.where(suspect, second_grades, grades)
-    x, intervals, trials = probe.x.tolist(), choice.forward.tolist(), choice.trials.tolist()
-    return [
-        ElementCheck(
-            i,
-            j,
-            x[j],
-            intervals[j],
-            float(supplied[i, j]),
-            float(estimates[i, j]),
-            trials[j],
-            Grade(grades[i, j]),
-        )
-        for j, i in np.argwhere(wanted.T).tolist()
-    ]
+@kernel
+def _compare_along(callback: Callback, k: int, h: float, d: Vector, found: Remark) -> None:
+    """Compare  J d  with  (f(x + h d) - f(x)) / h,  and note the row in which they differ most."""
+    largest = -1.0
+    for i in range(len(callback.values)):
+        supplied = 0.0
+        for j in range(len(d)):
+            supplied += callback.best_jacobian[i, j] * d[j] if d[j] != 0.0 else 0.0
+        estimate = (callback.values[i] - callback.best_values[i]) / h
+        error = relative_error(supplied, estimate)
+        if error > largest or not found.noted:
+            note(found, k, i, DIRECTION, supplied, estimate)
+            largest = error
 
 
-def _second_hearing(probe: Probe, suspect: Mask, supplied: Matrix, precision: float) -> tuple[Matrix, Matrix]:
-    """The best estimates over a wide range of intervals, and the grades that they justify.
+@kernel
+def _check_elements(evaluator: Evaluator, x: Vector, stop: int, limits: Limits, remark: Remark) -> int:
+    """Estimate each supplied element of the probe's callback, with the interval that suits it."""
+    probe = evaluator.probe
+    k, callback = probe.callback, evaluator.callbacks[probe.callback]
+    while probe.column < stop:
+        j = probe.column
+        if probe.rung == 0 and probe.points == 0:
+            fill(evaluator.callbacks[1 - k].headings, 0.0)
+            for i in range(len(callback.values)):
+                callback.headings[i] = Heading.FIRST if _is_supplied(callback, i, j) else Heading.IDLE
+        pause = climb(evaluator, first_rung(x[j], limits), limits.precision, limits.forward_interval > 0.0)
+        for i in range(len(callback.values) if pause == Pause.RUNG else 0):
+            heading, supplied = int(callback.headings[i]), callback.best_jacobian[i, j]
+            if callback.needed[i] > 0 and heading >= Heading.CURVED:
+                found = estimates(callback, i, probe.interval, limits.precision)
+                if grade(supplied, found, heading, probe.interval, limits) == Grade.WRONG:
+                    _blame(remark, k, i, j, supplied, found.slope)
+        if pause:
+            return pause
+        probe.column += 1
+    return Pause.NONE
 
-    The error of an estimate is taken from its distance to those with the next longer and shorter interval.
-    An element is blamed only for a disagreement well beyond that error.
+
+@kernel
+def grade(supplied: float, found: Estimates, heading: int, h: float, limits: Limits) -> int:
+    """The Grade of an element, given the estimates with which its search has ended.
+
+    It has no correct figure if it is out by half, beyond the rounding error of the estimate. That cannot
+    be said where the slope changes by a tenth within the shortest interval, as it does near a singularity.
     """
-    usual = usual_intervals(probe.x, precision)
-    sweep = [probe.differentiate(suspect, factor * usual, CENTRAL) for factor in _SWEEP]
-    slopes = np.array([each.slopes for each in sweep])
-    intervals = np.array([each.intervals for each in sweep])[1:-1, None, :]
-    with np.errstate(all="ignore"):
-        gaps = np.abs(np.diff(slopes, axis=0))
-        rounding = precision * (1.0 + np.abs(probe.values))[:, None] / intervals
-        errors = np.nan_to_num(np.maximum(gaps[:-1], gaps[1:]) + rounding, nan=math.inf, posinf=math.inf)
-        # A slope of exactly zero, where a longer interval sees one, is a function with few digits.
-        errors[(slopes[1:-1] == 0.0) & (slopes[0] != 0.0)] = math.inf
-        estimates = np.take_along_axis(slopes, 1 + errors.argmin(axis=0, keepdims=True), axis=0)[0]
-        size = np.maximum(np.abs(supplied), np.abs(estimates))
-        excess = np.abs(estimates - supplied) - 3.0 * errors.min(axis=0)
-        agrees_once = (np.abs(slopes - supplied) <= _AGREEMENT * size).any(axis=0) & (supplied != 0.0)
-        blamed = (excess > _AGREEMENT * size) & ~agrees_once
-        return estimates, blamed * np.where(excess > _NO_CORRECT_FIGURE * size, Grade.WRONG, Grade.DOUBTFUL)
+    if relative_error(supplied, found.slope) <= math.sqrt(check_interval(limits)):
+        return Grade.OK
+    unresolved = heading == Heading.TOO_CURVED and abs(h) * found.curvature > 0.1 * abs(found.slope)
+    excess = abs(found.slope - supplied) - 4.0 * found.noise / abs(h)
+    wrong = excess > 0.5 * min(abs(supplied), abs(found.slope)) and not unresolved
+    return Grade.WRONG if wrong else Grade.DOUBTFUL

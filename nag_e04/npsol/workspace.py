@@ -1,20 +1,23 @@
 """The layout of WORK and IWORK."""
 
 import functools
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from nag_e04 import foreign
 from nag_e04.jit import IntVector, Matrix, Vector
 from nag_e04.linalg.rotations import Sweep
 from nag_e04.lssol import state as lssol
+from nag_e04.npsol import state
 from nag_e04.npsol.line_search import Search
 from nag_e04.npsol.merit import Merit, PenaltyHistory
-from nag_e04.npsol.problem import Estimate, Parameters, Problem
-from nag_e04.npsol.state import Guard, Iterate, Limits, Sqp, Status, Subproblem, Tests, Trial, Updates
+from nag_e04.npsol.problem import Estimate, Function, Parameters, Problem, Verification
+from nag_e04.npsol.state import NO_CALL, Call, Callback, Checks, Limits, Pause, Remark, Sqp
 
-# The subproblem is held to tighter tolerances than the problem, so that its solution passes the tests.
-_BOUND_SHARE, _NONLINEAR_SHARE = 1e-3, 0.1
+_WORK_BETWEEN_PAUSES = 10**8  # a fraction of a second, so that Ctrl-C is seen
+_NO_VALUES, _NO_INTEGERS, _NO_MARKS = np.empty(0), np.empty(0, np.int64), np.empty(0, np.uint8)
 
 
 class Sizes(NamedTuple):
@@ -61,12 +64,14 @@ def layout(sizes: Sizes) -> list[tuple[int, str]]:
         (n * n if rows else 0, "q t"),
         (rows * n if ncnln else 0, "rows"),
         (n + rows, "values lower upper qp_values qp_rates qp_lower qp_upper tolerances"),
-        (n, "gradient scales trial_x trial_gradient"),
+        (n, "gradient x curvatures"),
         (n, "q_gradient q_linear observations residual cosines sines change scratch"),
         (rows, "norms row_scratch"),
-        (ncnln, "multipliers slacks penalties multiplier_step slack_step trial_change"),
-        (m, "f residuals missed"),
-        (m * n, "jacobian"),
+        (ncnln, "multipliers slacks penalties multiplier_step slack_step"),
+        (3 * ncnln, "c_vectors"),
+        (ncnln * n, "c_jacobian"),
+        (3 * m, "f_vectors"),
+        (max(m, 1) * n, "f_jacobian"),
     ]
 
 
@@ -80,85 +85,114 @@ def _places(sizes: Sizes) -> list[tuple[str, slice]]:
     return places
 
 
-def _carve(sizes: Sizes, work: Vector) -> dict[str, Vector]:
-    places = _places(sizes)
-    work[: places[-1][1].stop] = 0.0
-    return {name: work[place] for name, place in places}
-
-
 def _matrix(part: Vector, columns: int) -> Matrix:
     return part.reshape(columns, len(part) // columns).T
 
 
-def assemble(problem: Problem, estimate: Estimate, parameters: Parameters, storage: Storage | None) -> Sqp:
-    """The solver's data over the caller's arrays, or over new ones."""
+def assemble(
+    problem: Problem, estimate: Estimate, parameters: Parameters, storage: Storage | None, watched: int
+) -> Sqp:
+    """The solver's data over the caller's arrays, or over new ones. No value in them is read or written.
+
+    The documented workspace has no room for what only missing derivatives need, nor for the scalars.
+    """
     sizes = Sizes.of(problem)
     if storage is None:
         liwork, lwork = sizes.workspace
         storage = Storage(np.empty(liwork, np.int64), np.empty(lwork))
-    part, n = _carve(sizes, storage.work), sizes.n
-    part["lower"][:] = np.where(problem.lower > -parameters.infinite_bound, problem.lower, -np.inf)
-    part["upper"][:] = np.where(problem.upper < parameters.infinite_bound, problem.upper, np.inf)
-    jacobian = _matrix(part["jacobian"], n)
-    limits = Limits(
-        parameters.function_precision,
-        parameters.optimality_tolerance,
-        parameters.linear_tolerance,
-        parameters.nonlinear_tolerance,
-        parameters.step_limit,
-        parameters.infinite_step,
-        parameters.classical,
-    )
-    bounded = part["values"], part["lower"], part["upper"]
-    iterate = Iterate(*bounded, part["gradient"], part["f"], jacobian, part["scales"])
+    n, places = sizes.n, _places(sizes)
+    part = {name: storage.work[place] for name, place in places}
     qp = _subproblem(problem, estimate, parameters, storage.iwork, part)
-    rows = slice(n + sizes.nclin, None)
-    c, lower, upper, change, mu = (
-        vector[rows] for vector in (*bounded, qp.point.values, estimate.multipliers)
-    )
+    bounded, rows = (part["values"], part["lower"], part["upper"]), slice(n + sizes.nclin, None)
+    views = [vector[rows] for vector in (*bounded, qp.point.values, estimate.multipliers)]
     own = [part[name] for name in ("multipliers", "slacks", "penalties", "multiplier_step", "slack_step")]
-    merit = Merit(c, lower, upper, change, mu, estimate.states[rows], *own)
-    search = Search(tolerance=parameters.line_search_tolerance)
-    records = Status(objective=np.nan), Tests(fitted=np.inf, least_error=np.inf), Updates(), Guard()
     return Sqp(
-        iterate, _trial(problem, part), qp, merit, PenaltyHistory(margin=1.0), search, limits, *records
+        state.Given(problem.a, problem.lower, problem.upper, estimate.x, storage.work[: places[-1][1].stop]),
+        state.Iterate(*bounded, part["curvatures"]),
+        _evaluator(problem, part),
+        qp,
+        Merit._make((*views, estimate.states[rows], *own)),
+        PenaltyHistory(),
+        Search(tolerance=parameters.line_search_tolerance),
+        _limits(parameters, n * len(problem.lower), watched),
+        _checks(parameters.verification),
+        state.Status(),
+        Remark(),
+        Remark(),
     )
 
 
-def _trial(problem: Problem, part: dict[str, Vector]) -> Trial:
-    objective, constraints, nothing = problem.objective, problem.constraints, part["f"][:0]
-    return Trial(
-        part["trial_x"],
-        objective.values,
-        objective.jacobian,
-        constraints.values if constraints else nothing,
-        constraints.jacobian if constraints else _matrix(nothing, len(part["trial_x"])),
-        nothing if problem.observations is None else problem.observations,
-        part["residuals"],
-        part["missed"],
-        part["trial_gradient"],
-        part["trial_change"],
+def _evaluator(problem: Problem, part: dict[str, Vector]) -> state.Evaluator:
+    x, fit, (confun, objfun) = part["x"], problem.observations is not None, problem.subroutines
+    callbacks = state.Callbacks(
+        _callback(problem.constraints, confun, x, part["c_vectors"], part["c_jacobian"]),
+        _callback(
+            problem.objective, objfun, x, part["f_vectors"] if fit else np.zeros(3), part["f_jacobian"]
+        ),
     )
+    differences = len(callbacks.constraints.marks) or len(callbacks.objective.marks)
+    intervals = np.zeros((len(x) if differences else 0, 3), order="F")
+    observations = _NO_VALUES if problem.observations is None else problem.observations
+    return state.Evaluator(callbacks, x, part["lower"], part["upper"], observations, intervals, state.Probe())
+
+
+def _callback(
+    function: Function | None, subroutine: object, x: Vector, vectors: Vector, elements: Vector
+) -> Callback:
+    best_jacobian, rows = _matrix(elements, len(x)), len(vectors) // 3
+    values, jacobian, needed, link, marks = _NO_VALUES, best_jacobian, _NO_INTEGERS, _NO_INTEGERS, _NO_MARKS
+    if function is not None:
+        values, jacobian, needed = function.values, function.jacobian, function.needed
+        link = foreign.link(subroutine, x, values, jacobian)
+        marks = _NO_MARKS if function.complete else np.zeros(len(elements), np.uint8)
+    best, samples, headings = vectors[:rows], vectors[rows : 2 * rows], vectors[2 * rows :]
+    call = Call(mode=NO_CALL)
+    return Callback(values, jacobian, needed, link, call, best, best_jacobian, marks, samples, headings)
 
 
 def _subproblem(
     problem: Problem, estimate: Estimate, parameters: Parameters, iwork: IntVector, part: dict[str, Vector]
-) -> Subproblem:
-    n, ncnln = len(estimate.x), len(part["slacks"])
-    nclin = len(part["norms"]) - ncnln
-    rows, tolerances = problem.a, part["tolerances"]
-    if ncnln:
-        rows = _matrix(part["rows"], n)
-        rows[:nclin] = problem.a[:nclin]
-    tolerances[:n] = _BOUND_SHARE * parameters.linear_tolerance
-    tolerances[n : n + nclin] = parameters.linear_tolerance
-    tolerances[n + nclin :] = _NONLINEAR_SHARE * parameters.nonlinear_tolerance
+) -> lssol.Solver:
+    n = len(estimate.x)
+    rows = _matrix(part["rows"], n) if len(part["rows"]) else problem.a
     vectors = part["q_gradient"], part["q_linear"], part["observations"], part["residual"]
     q, t, sweep = _matrix(part["q"], n), _matrix(part["t"], n), Sweep(part["cosines"], part["sines"])
     scratch = part["change"], part["scratch"], part["row_scratch"]
-    return Subproblem(
-        lssol.Problem(rows, part["qp_lower"], part["qp_upper"], part["gradient"], tolerances, part["norms"]),
+    bounds, limit = (part["qp_lower"], part["qp_upper"]), parameters.minor_limit
+    return lssol.Solver(
+        lssol.Problem(rows, *bounds, part["gradient"], part["tolerances"], part["norms"]),
         lssol.WorkingSet(estimate.states, iwork[:n], iwork[n : 2 * n], lssol.Sizes()),
         lssol.Factors(q, t, estimate.r, *vectors, sweep),
         lssol.Point(part["qp_values"], part["qp_rates"], estimate.multipliers, *scratch),
+        lssol.Controls(max(limit, 50, 5 * len(problem.lower)), limit, math.inf, 0.0, 0.0, warm=True),
+        lssol.Progress(),
     )
+
+
+@functools.lru_cache(maxsize=64)
+def _limits(given: Parameters, minor_work: int, watched: int) -> Limits:
+    return Limits(
+        given.major_limit,
+        given.function_precision,
+        given.optimality_tolerance,
+        given.linear_tolerance,
+        given.nonlinear_tolerance,
+        given.step_limit,
+        given.infinite_bound,
+        given.infinite_step,
+        given.forward_interval or 0.0,
+        given.central_interval or 0.0,
+        given.natural_hessian,
+        given.jtj_start,
+        given.reset_frequency,
+        lssol.Controls(
+            given.minor_limit, 0, math.inf, 0.0, given.crash_tolerance, given.warm, feasible_point=True
+        ),
+        1 if watched >> Pause.MINOR & 1 else 2 + _WORK_BETWEEN_PAUSES // (3 * minor_work),
+        watched,
+    )
+
+
+def _checks(asked: Verification) -> Checks:
+    c, f = asked.constraint_columns or range(0), asked.objective_columns or range(0)
+    return Checks(asked.at_given_point, asked.constraints, c.start, c.stop, asked.objective, f.start, f.stop)

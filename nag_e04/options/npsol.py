@@ -1,11 +1,13 @@
 """The options of the SQP solvers, with their defaults and ranges."""
 
+import functools
 from typing import NamedTuple
 
 from nag_e04.machine import EPS, ROOT_EPS
 from nag_e04.npsol.problem import FUNCTION_PRECISION, Parameters, Verification
 from nag_e04.options.keywords import Keyword, KeywordTable
 from nag_e04.options.settings import Settings
+from nag_e04.options.strategy import STRATEGY
 
 _YES_OR_NO = {"Yes": 1, "No": 0}
 _KEYWORDS = (
@@ -23,13 +25,13 @@ _KEYWORDS = (
     Keyword("INfinite Bound size", "infinite_bound", float),
     Keyword("INfinite Step size", "infinite_step", float),
     Keyword("LINE search tolerance", "line_search_tolerance", float),
-    Keyword("MAjor ITeration limit", "major_limit", int),
+    Keyword("MAjor ITerations limit", "major_limit", int),
     Keyword("ITERation Limit", "major_limit", int),
     Keyword("ITERS", "major_limit", int),
     Keyword("ITNS", "major_limit", int),
     Keyword("MAjor Print level", "major_print_level", int),
     Keyword("PRINT level", "major_print_level", int),
-    Keyword("MINor ITERAtion limit", "minor_limit", int),
+    Keyword("MINor ITERAtions limit", "minor_limit", int),
     Keyword("MINor Print level", "minor_print_level", int),
     Keyword("MOnitoring file", "monitoring_file", int),
     Keyword("OPtimality tolerance", "optimality_tolerance", float),
@@ -44,13 +46,14 @@ _KEYWORDS = (
     Keyword("VErify Constraint gradients", "verify_level", implies=2),
     Keyword("VErify Gradients", "verify_level", implies=3),
 )
-GENERAL = KeywordTable(*_KEYWORDS)
+GENERAL = KeywordTable(*_KEYWORDS, STRATEGY)
 """The keywords of E04UCF."""
 LEAST_SQUARES = KeywordTable(
     *_KEYWORDS,
     Keyword("Jtj initial hessian", "jtj_start", implies=1),
     Keyword("UNit initial hessian", "jtj_start", implies=0),
     Keyword("REset frequency", "reset_frequency", int),
+    STRATEGY,
 )
 """The keywords of E04UPF and its successors."""
 
@@ -67,6 +70,9 @@ class Options(NamedTuple):
     major_print_level: int
     minor_print_level: int
     monitoring_file: int
+    major_limit_given: bool = False
+    minor_limit_given: bool = False
+    """Whether each limit is the user's own, not the default."""
 
     @property
     def complete_objective(self) -> bool:
@@ -81,6 +87,14 @@ class Options(NamedTuple):
 
 def resolve(settings: Settings, n: int, nclin: int, ncnln: int, print_level: int = 0) -> Options:
     """Apply the defaults, which also replace values out of range. `print_level` is that option's."""
+    return _resolve(tuple(settings.values.items()), n, nclin, ncnln, print_level)
+
+
+@functools.lru_cache(maxsize=64)
+def _resolve(
+    values: tuple[tuple[str, float], ...], n: int, nclin: int, ncnln: int, print_level: int
+) -> Options:
+    settings = Settings(LEAST_SQUARES, values=dict(values))
     derivative_level = settings.get("derivative_level", 3, lambda i: 0 <= i <= 3)
     verify_level = settings.get("verify_level", 0, lambda i: -1 <= i <= 3 or 10 <= i <= 13)
     columns = _columns(settings, "objective", n), _columns(settings, "constraint", n)
@@ -95,6 +109,8 @@ def resolve(settings: Settings, n: int, nclin: int, ncnln: int, print_level: int
         settings.get("major_print_level", print_level),
         settings.get("minor_print_level", 0),
         settings.get("monitoring_file", -1),
+        settings.get("major_limit", -1) >= 0,
+        settings.get("minor_limit", 0) > 0,
     )
 
 

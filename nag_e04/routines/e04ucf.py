@@ -1,21 +1,42 @@
 """E04UCF and E04UCA: the minimum of a smooth function under smooth constraints, by SQP."""
 
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from nag_e04 import npsol
+from nag_e04.hints import Integers, Reals
 from nag_e04.jit import Vector
 from nag_e04.npsol.problem import DERIVATIVES
 from nag_e04.routines.arguments import Arrays
 from nag_e04.routines.e04udf import OPTIONS
-from nag_e04.routines.sqp_call import Call, Objective, SqpResult, callback, obey, run
+from nag_e04.routines.e04wbf import Logicals
+from nag_e04.routines.sqp_call import Call, Callee, Objective, SqpResult, obey, run
+
+
+class Objfun(Protocol):
+    """OBJFUN. It sets `objgrd` unless MODE is 0, and returns (mode, objf)."""
+
+    def __call__(
+        self, mode: int, n: int, x: Reals, objgrd: Reals, nstate: int, iuser: Any, ruser: Any, /
+    ) -> tuple[int | None, float]: ...
+
+
+class Confun(Protocol):
+    """CONFUN. It sets the rows of `c` and `cjac` that MODE and `needc` ask for, and may return a mode."""
+
+    def __call__(
+        self, mode: int, ncnln: int, n: int, ldcj: int, needc: Integers, x: Reals, c: Reals, cjac: Reals,
+        nstate: int, iuser: Any, ruser: Any, /,
+    ) -> int | None: ...  # fmt: skip
 
 
 def e04ucf(
-    n: int, nclin: int, ncnln: int, lda: int, ldcj: int, ldr: int, a: Any, bl: Any, bu: Any, confun: Any,
-    objfun: Any, istate: Any, c: Any, cjac: Any, clamda: Any, objgrd: Any, r: Any, x: Any, iwork: Any,
-    liwork: int, work: Any, lwork: int, iuser: Any, ruser: Any, ifail: int,
+    n: int, nclin: int, ncnln: int, lda: int, ldcj: int, ldr: int, a: ArrayLike | None, bl: ArrayLike,
+    bu: ArrayLike, confun: Confun | None, objfun: Objfun, istate: Integers, c: Reals | None,
+    cjac: Reals | None, clamda: Reals, objgrd: Reals, r: Reals, x: Reals, iwork: Integers, liwork: int,
+    work: Reals, lwork: int, iuser: Any, ruser: Any, ifail: int,
 ) -> SqpResult:  # fmt: skip
     """Minimize F(x) subject to bl <= (x, A x, c(x)) <= bu. Returns (iter, objf, ifail).
 
@@ -31,13 +52,14 @@ def e04ucf(
         n, nclin, ncnln, lda, ldcj, ldr, a, bl, bu, confun, istate, c, cjac, clamda, r, x,
         iwork, liwork, work, lwork, iuser, ruser,
     )  # fmt: skip
-    return run("E04UCF", OPTIONS, None, call, _objective(call, objfun, objgrd), ifail)
+    return run("E04UCF", OPTIONS, None, call, general_objective(call, objfun, objgrd), ifail)
 
 
 def e04uca(
-    n: int, nclin: int, ncnln: int, lda: int, ldcj: int, ldr: int, a: Any, bl: Any, bu: Any, confun: Any,
-    objfun: Any, istate: Any, c: Any, cjac: Any, clamda: Any, objgrd: Any, r: Any, x: Any, iwork: Any,
-    liwork: int, work: Any, lwork: int, iuser: Any, ruser: Any, lwsav: Any, iwsav: Any, rwsav: Any,
+    n: int, nclin: int, ncnln: int, lda: int, ldcj: int, ldr: int, a: ArrayLike | None, bl: ArrayLike,
+    bu: ArrayLike, confun: Confun | None, objfun: Objfun, istate: Integers, c: Reals | None,
+    cjac: Reals | None, clamda: Reals, objgrd: Reals, r: Reals, x: Reals, iwork: Integers, liwork: int,
+    work: Reals, lwork: int, iuser: Any, ruser: Any, lwsav: Logicals, iwsav: Integers, rwsav: Reals,
     ifail: int,
 ) -> SqpResult:  # fmt: skip
     """`e04ucf` with its options in arrays from `e04wbf`: safe in threads, and silent by default."""
@@ -45,35 +67,39 @@ def e04uca(
         n, nclin, ncnln, lda, ldcj, ldr, a, bl, bu, confun, istate, c, cjac, clamda, r, x,
         iwork, liwork, work, lwork, iuser, ruser,
     )  # fmt: skip
-    return run("E04UCA", OPTIONS, (lwsav, iwsav, rwsav), call, _objective(call, objfun, objgrd), ifail)
+    return run("E04UCA", OPTIONS, (lwsav, iwsav, rwsav), call, general_objective(call, objfun, objgrd), ifail)
 
 
 def e04udm(
-    mode: int, ncnln: int, n: int, ldcj: int, needc: Any, x: Any, c: Any, cjac: Any, nstate: int,
-    iuser: Any, ruser: Any,
+    mode: int, ncnln: int, n: int, ldcj: int, needc: Integers, x: Reals, c: Reals | None,
+    cjac: Reals | None, nstate: int, iuser: Any, ruser: Any,
 ) -> None:  # fmt: skip
     """Stands in for CONFUN when there are no nonlinear constraints. It does nothing."""
 
 
-def _objective(call: Call, objfun: Any, objgrd: Any) -> Objective:
-    def build(arrays: Arrays, complete: bool) -> tuple[npsol.Function, None]:
-        function, n, iuser, user = callback("objfun", objfun), int(call.n), call.iuser, call.user
+def general_objective(call: Call, objfun: Any, objgrd: Any) -> Objective:
+    """The part of a call that gives F and its gradient."""
+
+    def build(arrays: Arrays, complete: bool, callee: Callee) -> tuple[npsol.Function, None]:
+        n, iuser, user = int(call.n), call.iuser, call.user
+        function = callee.adopt("objfun", objfun, "OBJFUN", call)
         value, gradient = np.zeros(1), arrays.vector("objgrd", objgrd, n, "out")
-        nstate = 1
 
         def evaluate(mode: int, x: Vector) -> None:
-            nonlocal nstate
-            first, nstate = nstate, 0
-            answer = function(mode, n, x, gradient, first, iuser, user)
+            answer = function(mode, n, x, gradient, callee.take_nstate(), iuser, user)
             if not isinstance(answer, tuple | list) or len(answer) != 2:
                 raise TypeError(f"objfun must return (mode, objf), not {type(answer).__name__}")
             obey("objfun", answer[0])
             if mode != DERIVATIVES:
                 value[0] = _number(answer[1])
 
-        return npsol.Function(evaluate, value, gradient.reshape(1, n), np.ones(1, np.int64), complete), None
+        needed = np.ones(1, np.int64)
+        return npsol.Function(evaluate, value, gradient.reshape(1, n), needed, complete), None
 
     return Objective(0, lambda: None, build)
+
+
+_objective = general_objective
 
 
 def _number(objf: Any) -> float:

@@ -7,14 +7,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nag_e04 import npsol, observers
-from nag_e04.jit import Vector
+from nag_e04.foreign import Subroutine
+from nag_e04.jit import Matrix, Vector, select
 from nag_e04.listing.npsol import MESSAGES, Listing
+from nag_e04.listing.rescue import announce_rescue
 from nag_e04.npsol import Exit
-from nag_e04.options.npsol import Options, resolve
+from nag_e04.options.npsol import resolve
+from nag_e04.options.strategy import Strategy, strategy_of
 from nag_e04.routines import arguments
 from nag_e04.routines.arguments import Arrays, require
 from nag_e04.routines.ifail import InvalidInput, fail, refuse
 from nag_e04.routines.option_routines import OptionRoutines, Saved
+from nag_e04.routines.sqp_strategy import Methods, Outcome
+from nag_e04.routines.sqp_values import accept_values, refuse_values
 
 _IFAIL = {
     Exit.OPTIMAL: 0,
@@ -66,6 +71,23 @@ class Call(NamedTuple):
     user: Any
 
 
+class Callee:
+    """One of the user's subroutines, and its NSTATE, which is 1 on the first call."""
+
+    nstate = 1
+    function: object = None
+
+    def adopt(self, name: str, value: Any, kind: str, call: Call) -> Callable[..., Any]:
+        """Take the argument, whose own arguments are the list `kind`."""
+        self.function = function = arguments.callback(name, value, kind, call.iuser, call.user)
+        return function
+
+    def take_nstate(self) -> int:
+        """That of the call that is about to be made."""
+        nstate, self.nstate = self.nstate, 0
+        return nstate
+
+
 class Objective(NamedTuple):
     """The part of a call in which the routines differ."""
 
@@ -73,16 +95,8 @@ class Objective(NamedTuple):
     """M; 0 for a general objective."""
     check: Callable[[], None]
     """Refuses bad scalars."""
-    build: Callable[[Arrays, bool], tuple[npsol.Function, Vector | None]]
+    build: Callable[[Arrays, bool, Callee], tuple[npsol.Function, Vector | None]]
     """The function and its observations, given whether all its derivatives are promised."""
-
-
-def callback(name: str, value: Any) -> Callable[..., Any]:
-    """A procedure argument."""
-    if not callable(value):
-        raise TypeError(f"{name} must be callable, not {type(value).__name__}")
-    function: Callable[..., Any] = value
-    return function
 
 
 def obey(name: str, mode: Any) -> None:
@@ -93,94 +107,155 @@ def obey(name: str, mode: Any) -> None:
             raise npsol.Termination(int(mode))
 
 
-def run(
-    routine: str, routines: OptionRoutines, saved: Saved | None, call: Call, objective: Objective, ifail: int
-) -> SqpResult:
-    """Serve one call of an F routine, or of an A routine with its `saved` arrays."""
-    ifail = arguments.ifail_on_entry(ifail)
-    scalars = ("n", "nclin", "ncnln", "lda", "ldcj", "ldr", "liwork", "lwork")
-    call = call._replace(**{name: arguments.integer(name, getattr(call, name)) for name in scalars})
-    listing = None
-    with Arrays() as arrays:
+def jacobian_for(
+    function: object, arrays: Arrays, name: str, value: Any, shape: tuple[int, int], leading: int
+) -> Matrix:
+    """The array in which a callback leaves its Jacobian. A compiled one gets the caller's, with padding."""
+    view = arrays.padded if isinstance(function, Subroutine) else arrays.matrix
+    return view(name, value, *shape, leading, "inout")
+
+
+class Prepared:
+    """A call that is set up over its arrays. It reads their values afresh for each solve."""
+
+    def __init__(self, listing: Listing, methods: Methods, callees: tuple[Callee, Callee]) -> None:
+        self.listing, self.methods, self._callees = listing, methods, callees
+        self.is_silent = methods.watch is None
+        self._is_guarded = methods.strategy is Strategy.GUARDED
+        problem, sqp = methods.problem, methods.classical.sqp
+        self._arrays = problem.a, problem.lower, problem.upper, sqp.evaluator.observations, methods.estimate
+        self._values = *self._arrays, methods.start, sqp.limits.infinite_bound, len(sqp.merit.c)
+        self._work = problem.a.size + methods.start.r.size
+
+    def check_values(self) -> None:
+        """Raise InvalidInput unless the arrays hold a valid problem."""
+        if not select(accept_values, self._work)(*self._values):
+            methods = self.methods
+            refuse_values(methods.problem, methods.estimate, methods.start, self._values[-2])
+
+    def solve(self, ifail: int) -> SqpResult:
+        """Solve the problem, and return the routine's output scalars."""
         try:
-            settings = routines.for_solver(saved)
-            objective.check()
-            _check_scalars(call)
-            print_level = _PRINT_LEVEL_OF_F_ROUTINES if saved is None else 0
-            options = resolve(settings, call.n, call.nclin, call.ncnln, print_level)
-            sizes = npsol.Sizes(call.n, call.nclin, call.ncnln, objective.subfunctions)
-            listing = Listing(routine, sizes, options)
-            x = arrays.vector("x", call.x, call.n, "inout")
-            listing.introduce(x, (call.liwork, call.lwork))
-            storage = _storage(call, sizes, arrays)
-            problem = _problem(call, objective, options, arrays)
-            estimate = _estimate(call, x, options.parameters.warm, arrays)
+            self.check_values()
         except InvalidInput as error:
-            if listing and listing.level > 0:
-                listing.out.exit_line(routine, "An input parameter is invalid.")
-            return SqpResult(0, math.nan, refuse(routine, ifail, _INVALID_INPUT, error))
-        result = npsol.solve(
-            problem, estimate, options.parameters, listing.watch(observers.introduce(problem)), storage
-        )
-        listing.conclude(problem, estimate, result)
-    code = result.code if result.exit is Exit.TERMINATED else _IFAIL[result.exit]
-    lines = [MESSAGES[result.exit], *filter(None, [result.detail])]
-    return SqpResult(result.major_iterations, result.objective, fail(routine, ifail, code, lines))
+            return refuse_call(self.listing.routine, self.listing, ifail, error)
+        methods, run = self.methods, self.methods.classical
+        constraints, objective = self._callees
+        constraints.nstate = objective.nstate = 1
+        if self._is_guarded:
+            return self.conclude(
+                Outcome(methods.guarded(methods.estimate, methods.watch, verify=True)), ifail
+            )
+        run.solve()
+        if not methods.succeeded():
+            constraints.nstate = objective.nstate = int(run.status.evaluations == 0)
+            return self.conclude(methods.second_opinion(), ifail)
+        if self.is_silent:
+            return SqpResult(run.status.majors, run.status.objective, 0)
+        return self.conclude(Outcome(run.result()), ifail)
+
+    def conclude(self, outcome: Outcome, ifail: int) -> SqpResult:
+        """Print the end of the listing, and report a failure as IFAIL on entry asks."""
+        (result, overruled), listing = outcome, self.listing
+        if overruled and listing.level > 0:
+            announce_rescue(listing.out, _IFAIL[overruled])
+        listing.conclude(self.methods.problem, self.methods.estimate, result)
+        code = result.code if result.exit is Exit.TERMINATED else _IFAIL[result.exit]
+        lines = [MESSAGES[result.exit], *filter(None, [result.detail])]
+        return SqpResult(result.major_iterations, result.objective, fail(listing.routine, ifail, code, lines))
 
 
-def _check_scalars(call: Call) -> None:
+def refuse_call(routine: str, listing: Listing | None, ifail: int, error: InvalidInput) -> SqpResult:
+    """End a call whose input is invalid."""
+    if listing and listing.level > 0:
+        listing.out.exit_line(routine, "An input parameter is invalid.")
+    return SqpResult(0, math.nan, refuse(routine, ifail, _INVALID_INPUT, error))
+
+
+def with_integers(call: Call) -> Call:
+    """The call with its sizes checked to be integers."""
+    scalars = ("n", "nclin", "ncnln", "lda", "ldcj", "ldr", "liwork", "lwork")
+    if all(type(getattr(call, name)) is int for name in scalars):
+        return call
+    return call._replace(**{name: arguments.integer(name, getattr(call, name)) for name in scalars})
+
+
+def open_listing(
+    routine: str, routines: OptionRoutines, saved: Saved | None, call: Call, objective: Objective
+) -> tuple[Listing, Strategy]:
+    """Check the sizes and resolve the options. Raises InvalidInput."""
+    settings = routines.for_solver(saved)
+    objective.check()
     require(call.n > 0, "N", call.n, "N > 0")
     require(call.nclin >= 0, "NCLIN", call.nclin, "NCLIN >= 0")
     require(call.ncnln >= 0, "NCNLN", call.ncnln, "NCNLN >= 0")
     require(call.lda >= max(1, call.nclin), "LDA", call.lda, "LDA >= max(1,NCLIN)")
     require(call.ldcj >= max(1, call.ncnln), "LDCJ", call.ldcj, "LDCJ >= max(1,NCNLN)")
     require(call.ldr >= call.n, "LDR", call.ldr, "LDR >= N")
+    print_level = _PRINT_LEVEL_OF_F_ROUTINES if saved is None else 0
+    options = resolve(settings, call.n, call.nclin, call.ncnln, print_level)
+    sizes = npsol.Sizes(call.n, call.nclin, call.ncnln, objective.subfunctions)
+    return Listing(routine, sizes, options), strategy_of(settings)
 
 
-def _storage(call: Call, sizes: npsol.Sizes, arrays: Arrays) -> npsol.Storage:
-    liwork, lwork = sizes.workspace
-    require(call.liwork >= liwork, "LIWORK", call.liwork, f"LIWORK >= {liwork}")
-    require(call.lwork >= lwork, "LWORK", call.lwork, f"LWORK >= {lwork}")
-    iwork = arrays.integers("iwork", call.iwork, liwork, "out")
-    return npsol.Storage(iwork, arrays.vector("work", call.work, lwork, "out"))
+def require_workspace(call: Call, needed: tuple[int, int]) -> None:
+    """Refuse a workspace that is too short."""
+    require(call.liwork >= needed[0], "LIWORK", call.liwork, f"LIWORK >= {needed[0]}")
+    require(call.lwork >= needed[1], "LWORK", call.lwork, f"LWORK >= {needed[1]}")
 
 
-def _problem(call: Call, objective: Objective, options: Options, arrays: Arrays) -> npsol.Problem:
-    counts = call.n, call.nclin, call.ncnln
-    a = arrays.matrix("a", call.a, call.nclin, call.n, call.lda)
-    lower, upper = arrays.vector("bl", call.bl, sum(counts)), arrays.vector("bu", call.bu, sum(counts))
-    arguments.require_finite("a", a)
-    arguments.require_bounds(lower, upper, counts, options.parameters.infinite_bound)
-    function, observations = objective.build(arrays, options.complete_objective)
-    constraints = _constraints(call, arrays, options.complete_constraints) if call.ncnln else None
-    return npsol.Problem(function, constraints, a, lower, upper, observations)
+def run(
+    routine: str, routines: OptionRoutines, saved: Saved | None, call: Call, objective: Objective, ifail: int
+) -> SqpResult:
+    """Serve one call of an F routine, or of an A routine with its `saved` arrays."""
+    ifail, call, listing = arguments.ifail_on_entry(ifail), with_integers(call), None
+    with arguments.arrays_for(call.confun) as arrays:
+        try:
+            listing, strategy = open_listing(routine, routines, saved, call, objective)
+            x, needed = arrays.vector("x", call.x, call.n, "inout"), listing.sizes.workspace
+            listing.introduce(x, (call.liwork, call.lwork), needed)
+            require_workspace(call, needed)
+        except InvalidInput as error:
+            return refuse_call(routine, listing, ifail, error)
+        iwork = arrays.scratch_integers("iwork", call.iwork, needed[0])
+        storage = npsol.Storage(iwork, arrays.vector("work", call.work, needed[1], "out"))
+        callees, options = (Callee(), Callee()), listing.options
+        function, observations = objective.build(arrays, options.complete_objective, callees[1])
+        constraints = _constraints(call, arrays, options.complete_constraints, callees[0])
+        subroutines = callees[0].function, callees[1].function
+        problem = npsol.Problem(function, constraints, *linear_part(call, arrays), observations, subroutines)
+        estimate = npsol.Estimate(x, *warm_part(call, arrays))
+        watch = listing.watch(observers.introduce(problem))
+        prepared = Prepared(listing, Methods(problem, estimate, options, strategy, watch, storage), callees)
+        if prepared.is_silent:
+            arrays.keep(prepared, routines)
+        return prepared.solve(ifail)
 
 
-def _constraints(call: Call, arrays: Arrays, complete: bool) -> npsol.Function:
-    confun = callback("confun", call.confun)
-    ncnln, n, ldcj, iuser, user = call.ncnln, call.n, call.ldcj, call.iuser, call.user
-    c = arrays.vector("c", call.c, ncnln, "out")
-    cjac = arrays.matrix("cjac", call.cjac, ncnln, n, ldcj, "inout")
-    needc = np.ones(ncnln, np.int64)
-    nstate = 1
-
-    def evaluate(mode: int, x: Vector) -> None:
-        nonlocal nstate
-        first, nstate = nstate, 0
-        obey("confun", confun(mode, ncnln, n, ldcj, needc, x, c, cjac, first, iuser, user))
-
-    return npsol.Function(evaluate, c, cjac, needc, complete)
+def linear_part(call: Call, arrays: Arrays) -> tuple[Matrix, Vector, Vector]:
+    """A, BL and BU."""
+    a, count = arrays.matrix("a", call.a, call.nclin, call.n, call.lda), call.n + call.nclin + call.ncnln
+    return a, arrays.vector("bl", call.bl, count), arrays.vector("bu", call.bu, count)
 
 
-def _estimate(call: Call, x: Vector, warm: bool, arrays: Arrays) -> npsol.Estimate:
+def warm_part(call: Call, arrays: Arrays) -> tuple[Any, Vector, Matrix]:
+    """ISTATE, CLAMDA and R."""
     count = call.n + call.nclin + call.ncnln
     states = arrays.integers("istate", call.istate, count, "inout")
     multipliers = arrays.vector("clamda", call.clamda, count, "inout")
-    r = arrays.matrix("r", call.r, call.n, call.n, call.ldr, "inout")
-    arguments.require_finite("x", x)
-    if warm:
-        if len(wrong := np.flatnonzero((states < -2) | (states > 4))):
-            raise InvalidInput(f"On entry with a Warm Start, ISTATE({wrong[0] + 1}) = {states[wrong[0]]}.")
-        arguments.require_finite("clamda", np.where(np.arange(count) < count - call.ncnln, 0.0, multipliers))
-        arguments.require_finite("r", np.triu(r))
-    return npsol.Estimate(x, states, multipliers, r)
+    return states, multipliers, arrays.matrix("r", call.r, call.n, call.n, call.ldr, "inout")
+
+
+def _constraints(call: Call, arrays: Arrays, complete: bool, callee: Callee) -> npsol.Function | None:
+    ncnln, n, ldcj, iuser, user = call.ncnln, call.n, call.ldcj, call.iuser, call.user
+    if ncnln == 0:
+        return None
+    confun = callee.adopt("confun", call.confun, "CONFUN", call)
+    c = arrays.vector("c", call.c, ncnln, "out")
+    jacobian = jacobian_for(confun, arrays, "cjac", call.cjac, (ncnln, n), ldcj)
+    needc, cjac = np.ones(ncnln, np.int64), jacobian[:ncnln]
+
+    def evaluate(mode: int, x: Vector) -> None:
+        obey("confun", confun(mode, ncnln, n, ldcj, needc, x, c, cjac, callee.take_nstate(), iuser, user))
+
+    return npsol.Function(evaluate, c, jacobian, needc, complete)

@@ -29,7 +29,7 @@ class _Functions:
     places: IntVector
 
     def __call__(self, x: Vector) -> tuple[float, Vector]:
-        objective, constraints, a, _, _, observations = self.problem
+        objective, constraints, a, _, _, observations, _ = self.problem
         for function in filter(None, (constraints, objective)):
             function.needed[:] = 1
             function.evaluate(npsol.VALUES, x)

@@ -1,0 +1,171 @@
+"""The major iterations: solve a subproblem, test, search along its solution, update the Hessian."""
+
+from nag_e04.foreign import call_back
+from nag_e04.jit import entry, kernel
+from nag_e04.jit.marks import check_signals
+from nag_e04.lssol.state import State
+from nag_e04.npsol.convergence import (
+    exit_without_progress,
+    is_first_order_point,
+    is_lost_in_differences,
+    stopping_test,
+    test_convergence,
+)
+from nag_e04.npsol.differences import estimate_missing
+from nag_e04.npsol.evaluation import ask, is_finite, keep_supplied_derivatives
+from nag_e04.npsol.hessian import forget_working_set, set_gauss_newton
+from nag_e04.npsol.problem import DERIVATIVES, Exit
+from nag_e04.npsol.start import first_hessian, hand_back, prepare
+from nag_e04.npsol.state import NO_CALL, RUNNING, Evaluator, Pause, Remark, Sqp, Stage, Status
+from nag_e04.npsol.step import line_search, move_to_best, set_up_merit, take_step
+from nag_e04.npsol.subproblem import solve_subproblem
+
+_NOT_ASKED, _ASKED, _DIFFERENCING = range(3)
+
+
+@kernel
+def major_iterations(sqp: Sqp) -> int:
+    """The method. It goes on from `status.stage` until a step pauses, or until there is an exit."""
+    evaluator, qp, limits, search, status = sqp.evaluator, sqp.qp, sqp.limits, sqp.search, sqp.status
+    pause = int(Pause.NONE)
+    while status.exit == RUNNING and pause == Pause.NONE:
+        if status.stage < Stage.DERIVATIVES:
+            pause = prepare(sqp)
+
+        elif status.stage == Stage.DERIVATIVES:
+            # Complete g and N at the new point, update lambda and H with them, and move there.
+            pause = _complete_derivatives(evaluator, status, sqp.remark)
+            if pause == Pause.NONE and status.exit == RUNNING:
+                _move_and_update(sqp)
+                status.stage = Stage.SUBPROBLEM
+
+        elif status.stage == Stage.SUBPROBLEM:
+            # Find p and mu, and the merit function for which they give a direction of descent.
+            pause = solve_subproblem(sqp)
+            if pause == Pause.NONE:
+                test_convergence(qp, sqp.merit, limits, status)
+                interval = evaluator.probe.widest
+                if _is_forward(evaluator) and is_lost_in_differences(
+                    qp, sqp.merit.c, interval, limits, status
+                ):
+                    evaluator.probe.central, status.stage = True, Stage.DERIVATIVES
+                else:
+                    set_up_merit(qp, sqp.merit, sqp.history, status, search)
+                    status.stage, pause = Stage.TEST, Pause.MAJOR
+
+        elif status.stage == Stage.TEST:
+            status.exit, status.stage = stopping_test(qp, limits, status), Stage.SEARCH
+
+        else:
+            pause = line_search(sqp)
+            if pause == Pause.NONE:
+                status.exit, status.stage = _after_search(sqp), Stage.DERIVATIVES
+    return pause
+
+
+@kernel
+def _is_forward(evaluator: Evaluator) -> bool:
+    """Whether some derivatives rest on forward differences."""
+    constraints, objective = evaluator.callbacks
+    return not (evaluator.probe.central or (constraints.call.complete and objective.call.complete))
+
+
+@kernel
+def _complete_derivatives(evaluator: Evaluator, status: Status, remark: Remark) -> int:
+    """Ask the incomplete functions for their derivatives at x, and estimate the rest. Returns a Pause."""
+    constraints, objective = evaluator.callbacks
+    if constraints.call.complete and objective.call.complete and len(evaluator.intervals) == 0:
+        return Pause.NONE
+    if status.phase == _NOT_ASKED:
+        status.phase, evaluator.probe.widest = _ASKED if status.started else _DIFFERENCING, 0.0
+        for callback in evaluator.callbacks:
+            if status.started and not callback.call.complete:
+                ask(callback, DERIVATIVES)
+        return Pause.EVALUATE
+    if status.phase == _ASKED:
+        status.phase = _DIFFERENCING
+        keep_supplied_derivatives(constraints)
+        keep_supplied_derivatives(objective)
+    pause = estimate_missing(evaluator)
+    if pause:
+        return pause
+    status.phase = _NOT_ASKED
+    for k in range(2):
+        callback = evaluator.callbacks[k]
+        if not is_finite(k, callback.best_values, callback.best_jacobian, len(evaluator.x), remark):
+            status.exit = Exit.NOT_FINITE
+    return Pause.NONE
+
+
+@kernel
+def _move_and_update(sqp: Sqp) -> None:
+    """Make the best point the iterate, with its Hessian: the first, an update, or a reset to J'J."""
+    evaluator, status, moved = sqp.evaluator, sqp.status, sqp.search.best > 0.0
+    if moved:
+        take_step(sqp)
+    sqp.search.best = 0.0
+    move_to_best(evaluator, sqp.iterate, sqp.qp, status)
+    if not status.started:
+        first_hessian(sqp)
+    elif moved and status.distance >= 0.999 * sqp.limits.infinite_step:
+        status.exit = Exit.UNBOUNDED
+    elif moved and len(evaluator.observations) > 0 and status.majors % sqp.limits.reset_frequency == 0:
+        for state in sqp.merit.states:
+            if state > State.FREE:
+                return
+        set_gauss_newton(evaluator.callbacks.objective, sqp.qp.factors.r)
+        forget_working_set(sqp.qp.working, True)
+        status.factorized = status.modified = False
+
+
+@kernel
+def _after_search(sqp: Sqp) -> int:
+    """Count the iteration and return RUNNING, or else the Exit. Failure may be due to forward differences."""
+    status = sqp.status
+    if sqp.search.best == 0.0:
+        if not _is_forward(sqp.evaluator) or is_first_order_point(status):
+            return Exit.NOT_FINITE if sqp.remark.noted else exit_without_progress(sqp.qp, status)
+        sqp.evaluator.probe.central, status.step = True, 0.0
+    status.majors += 1
+    status.recent_minors, status.modified, status.refactorized, status.limited = 0, False, False, False
+    return RUNNING
+
+
+@entry
+def advance(sqp: Sqp) -> int:
+    """Go on with a run. Returns a Pause that the caller must serve, or NONE when the run is over.
+
+    Compiled callbacks are called from here. To begin, set the stage to NEW and the exit to RUNNING. To end
+    early, set the exit.
+    """
+    status, watched = sqp.status, sqp.limits.watched
+    while True:
+        pause = major_iterations(sqp)
+        if pause == Pause.NONE:
+            hand_back(sqp)
+            return pause
+        if pause == Pause.EVALUATE:
+            if not _call_compiled(sqp.evaluator, status):
+                return pause
+        elif watched >> pause & 1:
+            return pause
+        elif pause == Pause.MINOR or (
+            pause == Pause.MAJOR and len(sqp.evaluator.callbacks.objective.link) > 0
+        ):
+            check_signals()
+
+
+@kernel
+def _call_compiled(evaluator: Evaluator, status: Status) -> bool:
+    """Make the calls that are due, up to one that only Python can make. Returns whether all are made."""
+    for callback in evaluator.callbacks:
+        call = callback.call
+        if call.mode != NO_CALL:
+            if len(callback.link) == 0:
+                return False
+            mode = call_back(callback.link, call.mode, int(call.count == 0), callback.needed)
+            call.mode, call.count = NO_CALL, call.count + 1
+            if mode < 0:
+                status.exit, status.stop_code = Exit.TERMINATED, mode
+                evaluator.callbacks.objective.call.mode = NO_CALL
+    return True
