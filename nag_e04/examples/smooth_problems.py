@@ -8,7 +8,9 @@ import numpy as np
 from nag_e04.examples import deck
 from nag_e04.jit import Matrix, Vector
 
-HEXAGON_PAIRS = tuple((int(i), int(j)) for i, j in "01 12 13 14 15 02 23 24 25 03 34 35 04 45 05".split())
+HEXAGON_PAIRS = tuple(
+    divmod(int(pair), 10) for pair in "01 12 13 14 15 02 23 24 25 03 34 35 04 45 05".split()
+)
 _CORNERS = ((9, 9), (0, 5), (1, 6), (2, 9), (3, 7), (4, 8))
 """The variables that are each corner's coordinates; 9 stands for a zero."""
 

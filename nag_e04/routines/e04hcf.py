@@ -18,8 +18,7 @@ from nag_e04.npsol.problem import BOTH, Termination
 from nag_e04.routines import arguments
 from nag_e04.routines.arguments import Arrays, callback, integer, require
 from nag_e04.routines.ifail import InvalidInput, fail, refuse
-from nag_e04.routines.procedures import FlaggedRows, FlaggedValue, flagged_value_of, read_only
-from nag_e04.routines.sqp_call import obey
+from nag_e04.routines.procedures import FlaggedRows, FlaggedValue, flagged_value_of, obey, read_only
 
 _INVALID_INPUT, _FIRST_WRONG = 1, 2
 

@@ -3,7 +3,8 @@
 from typing import Any, Protocol
 
 from nag_e04.hints import Reals
-from nag_e04.routines.sqp_call import obey
+from nag_e04.npsol.problem import Termination
+from nag_e04.routines.arguments import integer
 
 
 class Value(Protocol):
@@ -45,6 +46,13 @@ def value_of(name: str, answer: Any) -> float:
         return float(answer[0] if isinstance(answer, tuple) and len(answer) == 1 else answer)
     except (TypeError, ValueError):
         raise TypeError(f"{name} must return the function's value, not {answer!r:.40}") from None
+
+
+def obey(name: str, flag: Any) -> None:
+    """Raise `Termination` if a callback has returned a negative flag, bare or in a tuple of one."""
+    flag = flag[0] if isinstance(flag, tuple) and len(flag) == 1 else flag
+    if flag is not None and integer(f"the flag that {name} returns", flag) < 0:
+        raise Termination(int(flag))
 
 
 def flagged_value_of(name: str, answer: Any) -> float:
