@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from nag_e04.foreign import Subroutine
+from nag_e04.hints import Integers, Reals
 from nag_e04.listing.lssol import verdict
 from nag_e04.listing.npsol import MESSAGES
 from nag_e04.lssol import state
@@ -16,7 +17,7 @@ from nag_e04.stanford.options import LSSOL, NLSSOL, NPSOL
 from nag_e04.stanford.output import printed
 
 Callback = Callable[..., Any]
-Array = NDArray[Any]
+
 _QUIETLY = 1
 """IFAIL on entry: these routines never stop the program."""
 _EXITS = {
@@ -48,8 +49,8 @@ class LssolResult(NamedTuple):
 
 def npsol(
     n: int, nclin: int, ncnln: int, lda: int, ldj: int, ldr: int, a: ArrayLike | None, bl: ArrayLike,
-    bu: ArrayLike, funcon: Callback | None, funobj: Callback, istate: Array, c: Array | None,
-    cjac: Array | None, clamda: Array, grad: Array, r: Array, x: Array, iw: Array, leniw: int, w: Array,
+    bu: ArrayLike, funcon: Callback | None, funobj: Callback, istate: Integers, c: Reals | None,
+    cjac: Reals | None, clamda: Reals, grad: Reals, r: Reals, x: Reals, iw: Integers, leniw: int, w: Reals,
     lenw: int,
 ) -> NpsolResult:  # fmt: skip
     """Minimize F(x) subject to bl <= (x, A x, c(x)) <= bu. Returns (inform, iter, objf).
@@ -63,15 +64,15 @@ def npsol(
         n, nclin, ncnln, lda, ldj, ldr, a, bl, bu, _confun(funcon), istate, c, cjac, clamda, r, x,
         iw, leniw, w, lenw, None, None,
     )  # fmt: skip
-    objective = e04ucf._objective(call, _with_user_arrays("funobj", funobj, "BARE_OBJFUN"), grad)
+    objective = e04ucf.general_objective(call, _with_user_arrays("funobj", funobj, "BARE_OBJFUN"), grad)
     return _sqp("NPSOL", call, objective)
 
 
 def nlssol(
     m: int, n: int, nclin: int, ncnln: int, lda: int, ldcj: int, ldfj: int, ldr: int, a: ArrayLike | None,
-    bl: ArrayLike, bu: ArrayLike, funcon: Callback | None, funobj: Callback, istate: Array, c: Array | None,
-    cjac: Array | None, y: ArrayLike, f: Array, fjac: Array, clamda: Array, r: Array, x: Array, iw: Array,
-    leniw: int, w: Array, lenw: int,
+    bl: ArrayLike, bu: ArrayLike, funcon: Callback | None, funobj: Callback, istate: Integers, c: Reals | None,
+    cjac: Reals | None, y: ArrayLike, f: Reals, fjac: Reals, clamda: Reals, r: Reals, x: Reals, iw: Integers,
+    leniw: int, w: Reals, lenw: int,
 ) -> NpsolResult:  # fmt: skip
     """Minimize half the sum of the squares of y - f(x) under `npsol`'s constraints.
 
@@ -84,24 +85,24 @@ def nlssol(
         iw, leniw, w, lenw, None, None,
     )  # fmt: skip
     objfun = _with_user_arrays("funobj", funobj, "BARE_SUBFUN")
-    fit = e04upf._Fit(m, ldfj, y, objfun, f, fjac, has_y=True, has_needfi=False)
-    return _sqp("NLSSOL", call, e04upf._objective(call, fit))
+    fit = e04upf.Fit(m, ldfj, y, objfun, f, fjac, has_y=True, has_needfi=False)
+    return _sqp("NLSSOL", call, e04upf.fit_objective(call, fit))
 
 
 def lssol(
     m: int, n: int, nclin: int, ldc: int, lda: int, c: ArrayLike | None, bl: ArrayLike, bu: ArrayLike,
-    cvec: ArrayLike | None, istate: Array, kx: Array, x: Array, a: Array | None, b: Array | None,
-    clamda: Array, iw: Array, leniw: int, w: Array, lenw: int,
+    cvec: ArrayLike | None, istate: Integers, kx: Integers, x: Reals, a: Reals | None, b: Reals | None,
+    clamda: Reals, iw: Integers, leniw: int, w: Reals, lenw: int,
 ) -> LssolResult:  # fmt: skip
     """Solve a linear least-squares problem, convex QP or LP. Returns (inform, iter, obj).
 
     Options come from `lsfile` and `lsoptn`. All else is as in `e04ncf`, with INFORM for IFAIL.
     """
-    given = e04ncf._Given(c, bl, bu, cvec, istate, kx, x, a, b, clamda, iw, w)
+    given = e04ncf.Given(c, bl, bu, cvec, istate, kx, x, a, b, clamda, iw, w)
     iterations, obj, inform = printed(
         "LSSOL",
         LSSOL,
-        lambda: e04ncf._call("LSSOL", LSSOL, (m, n, nclin, ldc, lda, leniw, lenw), given, None, _QUIETLY),
+        lambda: e04ncf.call("LSSOL", LSSOL, (m, n, nclin, ldc, lda, leniw, lenw), given, None, _QUIETLY),
         lambda inform: verdict(resolve(LSSOL.common, n, nclin, 0).problem_type, state.Exit(inform)),
     )
     return LssolResult(inform, iterations, obj)
