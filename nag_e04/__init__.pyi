@@ -40,6 +40,14 @@ from nag_e04.routines.e04jyf import e04kaf as e04kaf
 from nag_e04.routines.e04jyf import e04kcf as e04kcf
 from nag_e04.routines.e04jyf import e04kyf as e04kyf
 from nag_e04.routines.e04jyf import e04kzf as e04kzf
+from nag_e04.routines.e04mgf import e04mga as e04mga
+from nag_e04.routines.e04mgf import e04mgf as e04mgf
+from nag_e04.routines.e04mgf import e04mha as e04mha
+from nag_e04.routines.e04mgf import e04mhf as e04mhf
+from nag_e04.routines.e04mgf import e04nga as e04nga
+from nag_e04.routines.e04mgf import e04ngf as e04ngf
+from nag_e04.routines.e04mgf import e04nha as e04nha
+from nag_e04.routines.e04mgf import e04nhf as e04nhf
 from nag_e04.routines.e04mzf import e04mzf as e04mzf
 from nag_e04.routines.e04ncf import e04nca as e04nca
 from nag_e04.routines.e04ncf import e04ncf as e04ncf
@@ -47,6 +55,12 @@ from nag_e04.routines.e04ndf import e04nda as e04nda
 from nag_e04.routines.e04ndf import e04ndf as e04ndf
 from nag_e04.routines.e04ndf import e04nea as e04nea
 from nag_e04.routines.e04ndf import e04nef as e04nef
+from nag_e04.routines.e04nff import e04mfa as e04mfa
+from nag_e04.routines.e04nff import e04mff as e04mff
+from nag_e04.routines.e04nff import e04nfa as e04nfa
+from nag_e04.routines.e04nff import e04nff as e04nff
+from nag_e04.routines.e04nff import e04nfu as e04nfu
+from nag_e04.routines.e04nff import e54nfu as e54nfu
 from nag_e04.routines.e04nkf import e04nka as e04nka
 from nag_e04.routines.e04nkf import e04nkf as e04nkf
 from nag_e04.routines.e04nkf import e04nku as e04nku
