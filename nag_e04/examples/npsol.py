@@ -1,4 +1,4 @@
-"""The example programs of the SQP routines."""
+"""Smooth objectives and sums of squares under nonlinear constraints, by SQP."""
 
 from collections.abc import Callable
 from functools import partial
@@ -13,7 +13,7 @@ from nag_e04.examples.table import communication_arrays, print_table, row_values
 from nag_e04.jit import Matrix, Vector
 from nag_e04.listing.dialects import Dialect
 from nag_e04.npsol import Sizes
-from nag_e04.routines import e04ucf, e04udf, e04upf, e04uqf
+from nag_e04.routines import e04ucf, e04udf, e04uff, e04upf, e04uqf
 from nag_e04.routines.sqp_call import SqpResult
 
 _OPTION_STRINGS = (" Infinite Bound Size = 1.0D+25 ", " Print Level = 1 ", " Verify Level = -1 ")
@@ -40,6 +40,7 @@ class _Program(NamedTuple):
     reads_y: bool = False
     sets_options: bool = False
     thread_safe: bool = False
+    reverse: bool = False
 
 
 def _read(program: _Program) -> _Data:
@@ -105,6 +106,29 @@ def _solve(
     return solver(*dimensions, *given, npsol_problems.hs57_constraint, objfun, *arrays, *tail)
 
 
+def _solve_by_reverse_communication(
+    run: Run, data: _Data, saved: tuple[Any, ...], istate: Any, c: Vector, clamda: Vector
+) -> SqpResult:
+    (n, nclin, ncnln, _), (liwork, lwork), x = data.sizes, e04uff.workspace(data.sizes), data.x
+    cjac, r, objgrd = np.zeros((len(c), n), order="F"), np.zeros((n, n), order="F"), np.zeros(n)
+    needc, iwork = np.zeros(len(c), np.int64), np.zeros(liwork, np.int64)
+    problem = n, nclin, ncnln, len(data.a), len(c), n, data.a, data.bl, data.bu
+    tail = objgrd, r, x, needc, iwork, liwork, deck.zeros("WORK", lwork), lwork
+    solver: Callable[..., e04uff.ReverseResult] = e04uff.e04ufa if saved else e04uff.e04uff
+    saved = ([""] * 5, *saved) if saved else ()
+    irevcm, iterations, objf, ifail = 0, 0, 0.0, -1
+    while True:
+        irevcm, iterations, objf, ifail = solver(
+            irevcm, *problem, iterations, istate, c, cjac, clamda, objf, *tail, *saved, ifail
+        )
+        if irevcm == 0:
+            return SqpResult(iterations, objf, ifail)
+        if irevcm <= 3:
+            objf = npsol_problems.hs71_objective(irevcm - 1, n, x, objgrd)[1]
+        else:
+            npsol_problems.hs71_constraints(irevcm - 4, ncnln, n, len(c), needc, x, c, cjac, 0)
+
+
 def _least_squares_solver(
     run: Run, thread_safe: bool
 ) -> tuple[Callable[..., SqpResult], Callable[..., None]]:
@@ -130,7 +154,8 @@ def _run(program: _Program, run: Run) -> int:
         return 1
     nclin, ncnln = data.sizes.nclin, data.sizes.ncnln
     istate, clamda, c = np.zeros(len(data.bl), np.int64), np.zeros(len(data.bl)), np.zeros(max(1, ncnln))
-    result = _solve(run, data, saved, istate, c, clamda)
+    solve = _solve_by_reverse_communication if program.reverse else _solve
+    result = solve(run, data, saved, istate, c, clamda)
     if program.thread_safe and result.ifail == 0:
         values = data.x, row_values(data.a, nclin, data.x), c[:ncnln]
         print_table(run, values, istate, clamda, result.objf, trimmed=program.sets_options)
@@ -160,6 +185,8 @@ EXAMPLES = {
     "e04uqa": _fit("e04uqf/with-options.d", "e04uqf/example.opt", thread_safe=True),
     "e04ucf": _general("e04ucf/example.d"),
     "e04uca": _general("e04ucf/example.d", thread_safe=True),
+    "e04uff": _general("e04ucf/example.d", reverse=True),
+    "e04ufa": _general("e04ucf/example.d", reverse=True, thread_safe=True),
     "e04udf": _general("e04udf/with-options.d", "e04udf/example.opt"),
     "e04uda": _general("e04udf/with-options.d", "e04udf/example.opt", thread_safe=True),
 }

@@ -72,6 +72,8 @@ class Problem(NamedTuple):
     """Given for a least-squares problem only."""
     subroutines: tuple[object, object] = (None, None)
     """The user's CONFUN and OBJFUN. The classical method calls one that is compiled directly."""
+    is_reverse: bool = False
+    """Whether the functions are evaluated by reverse communication, and so only within a run."""
 
 
 class Estimate(NamedTuple):

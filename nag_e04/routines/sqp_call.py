@@ -181,11 +181,16 @@ def with_integers(call: Call) -> Call:
 
 
 def open_listing(
-    routine: str, routines: OptionRoutines, saved: Saved | None, call: Call, objective: Objective
+    routine: str,
+    routines: OptionRoutines,
+    saved: Saved | None,
+    call: Call,
+    objective: Objective | None = None,
 ) -> tuple[Listing, Strategy]:
     """Check the sizes and resolve the options. Raises InvalidInput."""
     settings = routines.for_solver(saved)
-    objective.check()
+    if objective:
+        objective.check()
     require(call.n > 0, "N", call.n, "N > 0")
     require(call.nclin >= 0, "NCLIN", call.nclin, "NCLIN >= 0")
     require(call.ncnln >= 0, "NCNLN", call.ncnln, "NCNLN >= 0")
@@ -194,7 +199,7 @@ def open_listing(
     require(call.ldr >= call.n, "LDR", call.ldr, "LDR >= N")
     print_level = _PRINT_LEVEL_OF_F_ROUTINES if saved is None else 0
     options = resolve(settings, call.n, call.nclin, call.ncnln, print_level)
-    sizes = npsol.Sizes(call.n, call.nclin, call.ncnln, objective.subfunctions)
+    sizes = npsol.Sizes(call.n, call.nclin, call.ncnln, objective.subfunctions if objective else 0)
     return Listing(routine, sizes, options), strategy_of(settings)
 
 

@@ -29,7 +29,7 @@ class _Functions:
     places: IntVector
 
     def __call__(self, x: Vector) -> tuple[float, Vector]:
-        objective, constraints, a, _, _, observations, _ = self.problem
+        objective, constraints, a, _, _, observations, *_ = self.problem
         for function in filter(None, (constraints, objective)):
             function.needed[:] = 1
             function.evaluate(npsol.VALUES, x)
@@ -42,7 +42,7 @@ class _Functions:
 
 def _outline(problem: npsol.Problem, places: IntVector) -> Outline:
     n, _, nonlinear, _ = npsol.Sizes.of(problem)
-    landscape = _Functions(problem, places) if n == 2 else None
+    landscape = _Functions(problem, places) if n == 2 and not problem.is_reverse else None
     bounds = problem.lower[places], problem.upper[places]
     return outline(Method.SQP, n, *bounds, landscape)._replace(nonlinear=nonlinear)
 
