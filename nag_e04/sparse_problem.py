@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from nag_e04.hints import MatrixLike
+
 Indices = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 Values = NDArray[np.float64]
@@ -38,10 +40,29 @@ class SparseMatrix(NamedTuple):
     def transpose_times(self, y: Values) -> Values:
         return _sums(self.columns(), self.data * y[self.indices], self.shape[1])
 
+    def without_zeros(self) -> "SparseMatrix":
+        if self.data.all():
+            return self
+        kept = self.data != 0.0
+        return SparseMatrix.from_entries(
+            self.data[kept], self.indices[kept], self.columns()[kept], self.shape
+        )
+
     def toarray(self) -> Values:
         dense = np.zeros(self.shape)
         dense[self.indices, self.columns()] = self.data
         return dense
+
+
+def stacked(top: SparseMatrix, bottom: SparseMatrix) -> SparseMatrix:
+    """One matrix above another that has as many columns."""
+    order = np.argsort(np.concatenate((top.columns(), bottom.columns())), kind="stable")
+    data, rows = (
+        np.concatenate((top.data, bottom.data)),
+        np.concatenate((top.indices, bottom.indices + top.shape[0])),
+    )
+    shape = top.shape[0] + bottom.shape[0], top.shape[1]
+    return SparseMatrix(data[order], rows[order], top.indptr + bottom.indptr, shape)
 
 
 def _sums(groups: Indices, terms: Values, size: int) -> Values:
@@ -75,12 +96,12 @@ class SparseProblem:
     def __init__(
         self,
         c: ArrayLike,
-        A: Any = None,
+        A: MatrixLike | None = None,
         row_lb: ArrayLike | None = None,
         row_ub: ArrayLike | None = None,
         lb: ArrayLike | None = None,
         ub: ArrayLike | None = None,
-        H: Any = None,
+        H: MatrixLike | None = None,
         *,
         constant: float = 0.0,
         maximize: bool = False,
@@ -93,7 +114,7 @@ class SparseProblem:
         if cost.ndim != 1 or not len(cost):
             raise ValueError(f"c must be a vector with at least one element, not of shape {cost.shape}")
         n = len(cost)
-        matrix = _as_sparse("A", np.zeros((0, n)) if A is None else A, n)
+        matrix = as_sparse("A", np.zeros((0, n)) if A is None else A, n)
         m = matrix.shape[0]
         parts = {
             "c": _frozen(cost),
@@ -102,7 +123,7 @@ class SparseProblem:
             "row_ub": _bound("row_ub", row_ub, m, np.inf),
             "lb": _bound("lb", lb, n, -np.inf),
             "ub": _bound("ub", ub, n, np.inf),
-            "H": None if H is None else _symmetric(_as_sparse("H", H, n)),
+            "H": None if H is None else _symmetric(as_sparse("H", H, n)),
             "constant": float(_finite("constant", _real_array("constant", constant))),
             "maximize": bool(maximize),
             "name": str(name),
@@ -164,14 +185,14 @@ def _names(name: str, names: Sequence[str] | None, size: int, prefix: str) -> tu
     return texts
 
 
-def _as_sparse(name: str, matrix: Any, n: int) -> SparseMatrix:
+def as_sparse(name: str, matrix: Any, n: int) -> SparseMatrix:
     """A checked, read-only copy of a matrix that must have n columns."""
     if not (isinstance(matrix, SparseMatrix) or hasattr(matrix, "tocsc")):
         matrix = _real_array(name, matrix)
     if len(matrix.shape) != 2 or matrix.shape[1] != n:
         raise ValueError(f"{name} must be a matrix with {n} columns, not of shape {matrix.shape}")
     m = int(matrix.shape[0])
-    if (n if name == "H" else m + n) > MOST_VARIABLES:
+    if (n if name in ("H", "P") else m + n) > MOST_VARIABLES:
         raise ValueError(f"{m} rows and {n} columns are more than the limit of {MOST_VARIABLES} in all")
     if isinstance(matrix, np.ndarray):
         column, row = np.nonzero(matrix.T)

@@ -1,6 +1,6 @@
 """Solve the public LP and QP sets with `solve`, check each answer, and print a table with HiGHS's times.
 
-python -m tools.sparse_problems [SET or NAME ...] [--seconds S] [--no-highs]
+python -m tools.sparse_problems [SET or NAME ...] [--seconds S] [--method NAME] [--no-highs]
 
 Times are processor seconds in one thread, without reading or compilation. An optimum counts as right if it
 agrees with the reference to 1e-6 and meets the optimality conditions of the problem as the file states it.
@@ -16,18 +16,16 @@ import tempfile
 import time
 from collections import Counter
 from collections.abc import Iterator
+from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from nag_e04.api.result import Result, Status
-from nag_e04.api.sparse import Job
+from nag_e04.api.sparse import solve
 from nag_e04.jit import ENTRIES, compile_entry
 from nag_e04.mps import SparseProblem, read_mps
-from nag_e04.options.settings import Settings
-from nag_e04.options.sqopt_solve import TABLE
-from nag_e04.sqopt import Watch
 from tools.benchmarks.mps_reader import PROBLEMS, read_with_highs
 from units.text import read_text
 
@@ -57,10 +55,6 @@ class Row(NamedTuple):
     iterations: int = 0
     errors: tuple[float, float, float] = (math.nan,) * 3
     """In the objective, in feasibility and in optimality."""
-
-
-class _OutOfTime(Exception):
-    pass
 
 
 def cases(folder: Path) -> Iterator[Case]:
@@ -93,19 +87,12 @@ def optimality_errors(problem: SparseProblem, result: Result) -> tuple[float, fl
     return float(max(0.0, -above_lower.min(), -below_upper.min())), float(max(0.0, gain.max()))
 
 
-def run(case: Case, seconds: float) -> Row:
+def run(case: Case, seconds: float, method: str = "Auto") -> Row:
     """Solve one problem and judge the answer."""
     problem = read_mps(case.path, warn=False)
 
-    def watch_the_clock(_: object) -> None:
-        if time.process_time() - started > seconds:
-            raise _OutOfTime
-
     started = time.process_time()
-    try:
-        result = Job(problem, Settings(TABLE)).run(watch=Watch(watch_the_clock, every=0))
-    except _OutOfTime:
-        return Row("unsolved", "time limit", time.process_time() - started)
+    result = solve(problem, time_limit=seconds, options={"Method": method})
     row = Row("unsolved", result.status.value, time.process_time() - started, result.nit)
     if result.success:
         reference = result.fun if case.objective is None else case.objective
@@ -137,14 +124,14 @@ def highs_seconds(case: Case, seconds: float) -> float:
     return taken if status == "Optimal" and agrees else math.nan
 
 
-def report(title: str, chosen: list[Case], seconds: float, with_highs: bool) -> int:
+def report(title: str, chosen: list[Case], seconds: float, with_highs: bool, method: str) -> int:
     """Print the table of one set, and return the number of wrong verdicts."""
     headings = ("iterations", "objective", "primal", "dual", "seconds", "HiGHS")
     print(f"\n{title:20} {'verdict':8} {'status':17}" + "".join(f"{text:>10}" for text in headings))
     verdicts: Counter[str] = Counter()
     ratios = {}
     for case in chosen:
-        row = run(case, seconds)
+        row = run(case, seconds, method)
         theirs = highs_seconds(case, seconds) if with_highs else math.nan
         verdicts[row.verdict] += 1
         if row.verdict == "ok" and theirs > 0:
@@ -169,6 +156,7 @@ def main() -> int:
     parser.add_argument("--problems", type=Path, default=PROBLEMS, help="the folder of the sets")
     parser.add_argument("--seconds", type=float, default=60.0, help="limit for each solve (default: 60)")
     parser.add_argument("--no-highs", action="store_true", help="do not time HiGHS")
+    parser.add_argument("--method", default="Auto", help="the option Method (default: Auto)")
     arguments = parser.parse_args()
     if not arguments.problems.is_dir():
         parser.error(f"there is no folder {arguments.problems}")
@@ -177,12 +165,13 @@ def main() -> int:
     if unknown := names - {*SETS, *(case.name for found in sets.values() for case in found)}:
         parser.error(f"there is no set or problem {min(unknown)!r}")
     os.environ["NAG_E04_JIT"] = "always"
-    for compiled in (entry for entry in ENTRIES if entry.__module__.startswith("nag_e04.sqopt")):
+    import_module("nag_e04.guarded.simplex")
+    for compiled in ENTRIES:
         compile_entry(compiled)
     wrong = 0
     for title, found in sets.items():
         if chosen := [case for case in found if names & {title, case.name}]:
-            wrong += report(title, chosen, arguments.seconds, not arguments.no_highs)
+            wrong += report(title, chosen, arguments.seconds, not arguments.no_highs, arguments.method)
     return int(wrong > 0)
 
 

@@ -1,22 +1,18 @@
-"""Handing a large sparse call of `solve_qp`, `solve_ls` or `solve_lp` to the sparse solver."""
+"""Handing a large sparse call of `solve_qp`, `solve_ls` or `solve_lp` to `solve`."""
 
 import re
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from nag_e04.api.classical import Request
 from nag_e04.api.covariance import Fit
-from nag_e04.api.dense_arguments import Given, as_matrix, as_vector, check_bounds, is_sparse, require_finite
-from nag_e04.api.result import Result, check_warm_start, make_result
+from nag_e04.api.dense_arguments import Given, Request, as_matrix, check_bounds, is_sparse, require_finite
+from nag_e04.api.result import Result, Status, check_warm_start, make_result
 from nag_e04.jit import IntVector, Matrix, Vector
 from nag_e04.lssol.state import State
-
-if TYPE_CHECKING:
-    from nag_e04.sparse_problem import SparseMatrix
+from nag_e04.sparse_problem import INFINITE_BOUND, SparseMatrix, SparseProblem, as_sparse, stacked
 
 _LARGE = 500
-_INFINITE = 1e20
 
 
 def suits(n: int, objective: Any, g: Any, a: Any) -> bool:
@@ -26,83 +22,55 @@ def suits(n: int, objective: Any, g: Any, a: Any) -> bool:
     return max(n, sum(matrix.shape[0] for matrix in (g, a) if is_sparse(matrix))) > _LARGE
 
 
+def _matrix(name: str, value: Any, n: int) -> SparseMatrix:
+    if not is_sparse(value):
+        value = np.empty((0, n)) if value is None else as_matrix(name, value, n)
+    return as_sparse(name, value, n)
+
+
+def _constraints(given: Given, n: int) -> tuple[SparseMatrix, Vector, Vector]:
+    g, a = _matrix("G", given.G, n), _matrix("A", given.A, n)
+    lower, upper = given.bounds(n, g.shape[0], a.shape[0])
+    check_bounds(lower, upper, n, g.shape[0], INFINITE_BOUND)
+    return stacked(g, a), lower, upper
+
+
+def _solve(
+    hessian: Any, linear: Vector, rows: SparseMatrix, lower: Vector, upper: Vector, request: Request
+) -> Result:
+    """No sparse method can begin from a mere point, so `x0` is of no use."""
+    from nag_e04.api.sparse import solve
+
+    n = len(linear)
+    try:
+        problem = SparseProblem(linear, rows, lower[n:], upper[n:], lower[:n], upper[:n], hessian)
+    except ValueError as error:
+        raise ValueError(re.sub(r"^H ", "P ", str(error))) from None
+    return solve(problem, **{name: value for name, value in request._asdict().items() if name != "x0"})
+
+
+def solve_program(hessian: Any, linear: Vector, given: Given, request: Request) -> Result:
+    """An LP, or a QP."""
+    require_finite("c" if hessian is None else "q", linear)
+    return _solve(hessian, linear, *_constraints(given, len(linear)), request)
+
+
 class _Entries(NamedTuple):
-    """A matrix as a list of its entries."""
+    """A matrix as a list of its entries, which is how a pickled fit holds it."""
 
     values: Vector
     rows: IntVector
     columns: IntVector
     height: int
 
+    @staticmethod
+    def of(matrix: SparseMatrix) -> "_Entries":
+        return _Entries(matrix.data, matrix.indices, matrix.columns(), matrix.shape[0])
+
     def toarray(self, width: int) -> Matrix:
         matrix = np.zeros((self.height, width))
         np.add.at(matrix, (self.rows, self.columns), self.values)
         return matrix
-
-    def compressed(self, width: int) -> "SparseMatrix":
-        from nag_e04.sparse_problem import SparseMatrix
-
-        order = np.lexsort((self.rows, self.columns))
-        values, rows, columns = self.values[order], self.rows[order], self.columns[order]
-        return SparseMatrix.from_entries(values, rows, columns, (self.height, width))
-
-
-def _entries(name: str, value: Any, n: int) -> _Entries:
-    if value is None or not is_sparse(value):
-        dense = np.empty((0, n)) if value is None else as_matrix(name, value, n)
-        rows, columns = np.nonzero(dense)
-        entries = _Entries(dense[rows, columns], rows, columns, len(dense))
-    else:
-        if len(value.shape) != 2 or value.shape[1] != n:
-            raise ValueError(f"{name} has shape {value.shape}, but must have {n} columns, one a variable")
-        if hasattr(value, "tocsc"):
-            value = value.tocsc(copy=True)
-            value.sum_duplicates()
-        columns = np.repeat(np.arange(n), np.diff(value.indptr))
-        values = as_vector(name, value.data, len(columns))
-        entries = _Entries(values, value.indices.astype(np.int64), columns, value.shape[0])
-    require_finite(f"{name}.data", entries.values)
-    return entries
-
-
-def _stack(top: _Entries, bottom: _Entries) -> _Entries:
-    values, columns = np.r_[top.values, bottom.values], np.r_[top.columns, bottom.columns]
-    return _Entries(values, np.r_[top.rows, bottom.rows + top.height], columns, top.height + bottom.height)
-
-
-def _constraints(given: Given, n: int) -> tuple[_Entries, Vector, Vector]:
-    g, a = _entries("G", given.G, n), _entries("A", given.A, n)
-    lower, upper = given.bounds(n, g.height, a.height)
-    check_bounds(lower, upper, n, g.height, _INFINITE)
-    return _stack(g, a), lower, upper
-
-
-def _solve(
-    hessian: _Entries | None, linear: Vector, rows: _Entries, lower: Vector, upper: Vector, request: Request
-) -> Result:
-    """The sparse solver starts from a basis, so `x0` is of no use to it."""
-    from nag_e04.api.sparse import solve
-    from nag_e04.sparse_problem import SparseProblem
-
-    n = len(linear)
-    bounds = lower[n:], upper[n:], lower[:n], upper[:n]
-    try:
-        problem = SparseProblem(
-            linear, rows.compressed(n), *bounds, hessian.compressed(n) if hessian else None
-        )
-    except ValueError as error:
-        raise ValueError(re.sub(r"^H ", "P ", str(error))) from None
-    _, options, warm_start, trace, verbose = request
-    return solve(problem, options=options, warm_start=warm_start, trace=trace, verbose=verbose)
-
-
-def solve_program(hessian: Any, linear: Vector, given: Given, request: Request) -> Result:
-    """An LP, or a QP."""
-    require_finite("c" if hessian is None else "q", linear)
-    n = len(linear)
-    return _solve(
-        None if hessian is None else _entries("P", hessian, n), linear, *_constraints(given, n), request
-    )
 
 
 class _SparseFit(NamedTuple):
@@ -124,29 +92,35 @@ def solve_fit(matrix: Any, observations: Vector, given: Given, request: Request)
     """Least squares without R'R: the residuals r become variables, with R x - r = s and objective r'r/2."""
     require_finite("s", observations)
     m, n = np.shape(matrix) if not is_sparse(matrix) else matrix.shape
-    fit, (rows, lower, upper) = _entries("R", matrix, n), _constraints(given, n)
-    each, residuals = np.arange(m), np.arange(n, n + m)
-    defining = _Entries(
-        np.r_[fit.values, -np.ones(m)], np.r_[fit.rows, each], np.r_[fit.columns, residuals], m
+    fit, (rows, lower, upper) = _matrix("R", matrix, n), _constraints(given, n)
+    each, k, both = np.arange(m), rows.shape[0], stacked(rows, fit)
+    enlarged = SparseMatrix(
+        np.r_[both.data, -np.ones(m)],
+        np.r_[both.indices, k + each],
+        np.r_[both.indptr, len(both.data) + 1 + each],
+        (k + m, n + m),
     )
     lower, upper = (
         np.r_[bound[:n], np.full(m, absent), bound[n:], observations]
         for bound, absent in ((lower, -np.inf), (upper, np.inf))
     )
     if request.warm_start is not None:
-        request = request._replace(warm_start=_enlarged(request.warm_start, n, m, rows.height))
-    hessian = _Entries(np.ones(m), residuals, residuals, n + m)
-    whole = _solve(hessian, np.zeros(n + m), _stack(rows, defining), lower, upper, request)
-    ours = np.r_[:n, n + m : n + m + rows.height]
+        request = request._replace(warm_start=_enlarged(request.warm_start, n, m, k))
+    if (units := request.units(n)) is not None:
+        size = fit._replace(data=np.abs(fit.data)).times(units).max(initial=0.0) or 1.0
+        request = request._replace(x_scale=np.r_[units, np.full(m, size)])
+    hessian = SparseMatrix.from_entries(np.ones(m), n + each, n + each, (n + m, n + m))
+    whole = _solve(hessian, np.zeros(n + m), enlarged, lower, upper, request)
+    ours = np.r_[:n, n + m : n + m + k]
     x, states = whole.x[:n], whole.states[ours]
-    errors = np.bincount(fit.rows, fit.values * x[fit.columns], m) - observations
-    fun = 0.5 * float(np.square(errors).sum())
+    fun = 0.5 * float(np.square(fit.times(x) - observations).sum())
     result = make_result(
-        whole.status, x, fun, whole.nit, whole.multipliers[ours], states, whole.row_values[:-m]
+        whole.status, x, fun, whole.nit, whole.multipliers[ours], states, whole.row_values[:k]
     )
-    result.update(
-        message=whole.message, trace=whole.trace, _whole=whole, _fit=_SparseFit(fit, 2.0 * fun, rows, states)
-    )
+    result.update(message=whole.message, trace=whole.trace, _whole=whole)
+    result["_fit"] = _SparseFit(_Entries.of(fit), 2.0 * fun, _Entries.of(rows), states)
+    if whole.status is Status.INFEASIBLE and whole.certificate is not None:
+        result["certificate"] = whole.certificate[ours]
     return result
 
 

@@ -35,6 +35,7 @@ class _Request(NamedTuple):
 
     reading: dict[str, Any]
     settings: Settings
+    time_limit: float | None
     trace: bool
     attended: bool
     """Whether the solve has this process's output to itself."""
@@ -51,6 +52,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help='an option, such as "Print Level = 10"',
     )
     parser.add_argument("--options", metavar="FILE", help="a Begin ... End file of options, read first")
+    parser.add_argument(
+        "--time-limit",
+        metavar="SECONDS",
+        type=float,
+        help="stop each solve after this long, at its current point",
+    )
     parser.add_argument(
         "--json", action="store_true", help="print only JSON; a list of results for several files"
     )
@@ -111,8 +118,10 @@ def _request(arguments: argparse.Namespace) -> _Request:
         raise ValueError(
             f"with several files or a scheduler, the Monitoring File can only be {_LISTING_UNIT}"
         )
+    if arguments.time_limit is not None and not arguments.time_limit >= 0:
+        raise ValueError(f"--time-limit is {arguments.time_limit}; it must be a number of seconds, 0 or more")
     reading = {name: getattr(arguments, name) for name in _READING}
-    return _Request(reading, settings, teaching.wanted(arguments), attended)
+    return _Request(reading, settings, arguments.time_limit, teaching.wanted(arguments), attended)
 
 
 def _settings(file: str | None, strings: Sequence[str]) -> Settings:
@@ -150,14 +159,14 @@ def _solve(source: str | list[Any] | Exception, request: _Request) -> Result:
     problem, remarks = _read(source, request) if isinstance(source, str) else source
     listing = io.StringIO()
     with units.scope():
-        job = Job(problem, request.settings)
+        job = Job(problem, request.settings, time_limit=request.time_limit)
         remarks += [f"warning: {objection}" for objection in job.objections]
         if request.attended:
             while remarks:
                 _tell(remarks.pop(0))
         else:
             units.attach(_LISTING_UNIT, listing)
-        progress = request.attended and sys.stderr.isatty() and not job.listing.level
+        progress = request.attended and sys.stderr.isatty() and not job.prints
         result = job.run(trace=request.trace, progress=progress)
     result.update(listing=listing.getvalue(), remarks=remarks, description=problem.description)
     result.update(column_names=problem.column_names, row_names=problem.row_names)

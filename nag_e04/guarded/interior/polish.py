@@ -115,7 +115,7 @@ def _hold(model: Model, system: System, centre: Vector, face: Face, shift: float
 
 @kernel
 def _measure(model: Model, system: System, face: Face, demands: Demands) -> tuple[float, float]:
-    """Pose the equation for the correction of u. Returns its largest residual over that allowed, and plain."""
+    """Pose the equation for the correction of u. Returns its largest residual, relative and absolute."""
     n, u, matrix = len(model.cost), face.u, model.matrix
     primal_reach, dual_reach = _NOTHING, _NOTHING
     for j in range(n):
