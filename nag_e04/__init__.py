@@ -33,6 +33,7 @@ _EXPORTS = {
     "nag_e04.routines.e04ycf": "e04ycf",
     "nag_e04.routines.e04mgf": "e04mgf e04mga e04mhf e04mha e04ngf e04nga e04nhf e04nha",
     "nag_e04.routines.e04nff": "e04mff e04mfa e04nff e04nfa e04nfu e54nfu",
+    "nag_e04.routines.e04uff": "e04uff e04ufa",
     "nag_e04.listing.dialects": "Dialect get_dialect register_dialect set_dialect use_dialect",
     "nag_e04.comparer": "compare Comparison Verdict",
     "nag_e04.sparse_problem": "SparseProblem",

@@ -85,6 +85,8 @@ from nag_e04.routines.e04udf import e04uda as e04uda
 from nag_e04.routines.e04udf import e04udf as e04udf
 from nag_e04.routines.e04udf import e04uea as e04uea
 from nag_e04.routines.e04udf import e04uef as e04uef
+from nag_e04.routines.e04uff import e04ufa as e04ufa
+from nag_e04.routines.e04uff import e04uff as e04uff
 from nag_e04.routines.e04upf import e04unf as e04unf
 from nag_e04.routines.e04upf import e04upf as e04upf
 from nag_e04.routines.e04upf import e04usa as e04usa
