@@ -1,5 +1,6 @@
 """Estimating derivatives, and checking them."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,47 @@ from nag_e04.examples.harness import Example, Run
 from nag_e04.examples.smooth_problems import HEXAGON_PAIRS, Bard, hexagon_area, hexagon_distances, powell
 from nag_e04.jit import Matrix, Vector
 from nag_e04.routines.e04hcf import e04hcf, e04yaf, e04zcf
+from nag_e04.routines.e04xaf import e04xaa, e04xaf
+
+_TASKS = (
+    "Find gradients and Hessian diagonals given function only",
+    "Find Hessian matrix given function and gradients",
+    "Find gradients and Hessian matrix given function only",
+)
+
+
+def _estimates(thread_safe: bool, run: Run) -> int:
+    run.title()
+    later, failure = run.dialect.mark >= 26, 0
+    x = np.array([2.0, -1.0, 1.0, 1.0] if later else [3.0, -1.0, 0.0, 1.0])
+    number = "E13.3" if thread_safe else "D13.4"
+
+    def objfun(mode: int, n: int, x: Vector, objgrd: Vector, *others: Any) -> tuple[int, float]:
+        return mode, powell(x, objgrd if mode == 1 else None)
+
+    solver: Any = e04xaa if thread_safe else e04xaf
+    for mode, task in enumerate(_TASKS):
+        hforw, objgrd, h, info = (
+            np.full(4, -1.0),
+            np.zeros(4),
+            np.zeros((4, 4), order="F"),
+            np.zeros(4, np.int64),
+        )
+        arrays = hforw, objgrd, np.zeros(4), h, np.zeros(20), None, None, info, *[None] * 3 * thread_safe
+        _, objf, _, ifail = solver(0, 4, -1.0, x, mode, objfun, 4, *arrays, 1)
+        run.paragraph(
+            "(1X,A/1X,A,I1,A)", task.ljust((78 if later else 80) * thread_safe), "( i.e. MODE = ", mode, " )."
+        )
+        run.write(f"(1X,A,1P,{number})", "Function value is", objf)
+        run.write(
+            f"(1X,A/(1P,4{number}))",
+            f"{'Gradient' if mode == 1 else 'Estimated gradient'} vector is",
+            *objgrd,
+        )
+        caption = f"Estimated Hessian matrix {'(machine dependent)' if mode else 'diagonal'} is"
+        run.write(f"(1X,A/(1P,4{number}))", caption, *(h.ravel() if mode else h[:, 0]))
+        failure = failure or ifail
+    return failure
 
 
 def _verdict(run: Run, ifail: int, values: str) -> None:
@@ -82,6 +124,8 @@ def _e04zcf(run: Run) -> int:
 
 
 EXAMPLES = {
+    "e04xaf": Example(partial(_estimates, False), "mark24"),
+    "e04xaa": Example(partial(_estimates, True), "mark24"),
     "e04hcf": Example(_e04hcf, "mark24"),
     "e04yaf": Example(_e04yaf, "mark24", "e04fdf/example.d"),
     "e04zcf": Example(_e04zcf, "mark24", "e04zcf/example.d"),

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nag_e04.hints import Integers, Reals
-from nag_e04.jit import IntVector, Vector
+from nag_e04.jit import IntVector, Vector, select
+from nag_e04.linalg.singular_values import decompose
 from nag_e04.npsol.problem import Estimate, Function
 from nag_e04.routines import arguments, easy_call
 from nag_e04.routines.arguments import Arrays, callback, integer, require
@@ -187,6 +188,8 @@ def _describe(estimate: Estimate, g: Vector, bl: Vector, bu: Vector, iw: IntVect
     iw[:n] = np.select([bl == bu, x <= bl, x >= bu], [_FIXED, _AT_LOWER, _AT_UPPER], free.cumsum())
     iw[n] = np.count_nonzero(free)
     w[:n] = np.where(free, g, 0.0)
-    diagonal = np.abs(estimate.r.diagonal()[: iw[n]])
-    with np.errstate(all="ignore"):
-        w[n] = (diagonal.max() / diagonal.min()) ** 2 if diagonal.any() else 1.0
+    factor, s, v = np.asfortranarray(np.triu(estimate.r)[:, free]), np.ones(iw[n]), np.empty((iw[n],) * 2).T
+    w[n] = 1.0
+    if factor.any() and select(decompose, 20 * n * factor.size)(factor, s, v):
+        with np.errstate(all="ignore"):
+            w[n] = (s[0] / s[-1]) ** 2

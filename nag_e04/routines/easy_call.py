@@ -32,7 +32,8 @@ def minimize(
     observations = None if bounds else np.zeros(len(function.values))
     problem = Problem(function, None, np.empty((0, n), order="F"), lower, upper, observations)
     estimate = Estimate.cold(x, n)._replace(x=x)
-    parameters = Parameters(limit, max(50, 3 * n), verification=Verification(objective=function.complete))
+    checks = Verification(objective=function.complete)
+    parameters = Parameters(limit, max(50, 3 * n), verification=checks, natural_hessian=True)
     return sqp.solve(problem, estimate, parameters), estimate
 
 

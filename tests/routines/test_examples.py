@@ -63,6 +63,28 @@ def test_nelder_mead_to_the_accuracy_of_its_test(shared):
     assert float(ours[-1][25:]) == pytest.approx(float(theirs[-1][25:]), abs=2.5e-4)
 
 
+@pytest.mark.parametrize(
+    "file",
+    "e04dgf/mark17-aix e04dgf/mark26.2-trunc e04dga/mark26.2 e04djf/mark25 e04djf/mark26.2 e04dja/mark30.3 "
+    "e04xaa/mark25 e04xaa/mark26.2".split(),
+)
+def test_the_same_but_for_rounding(shared, file):
+    """NAG's own builds differ in these: F near 0, the cheap check's last figure, and the last Hessian."""
+    ours, theirs = both(shared, f"{file}.r")
+    assert len(ours) == len(theirs) or "trunc" in file
+    for number, (line, expected) in enumerate(
+        zip(ours, theirs[: -1 if "trunc" in file else None], strict=False)
+    ):
+        if line != expected:
+            noise = 0.03 if "xaa" in file and number >= len(ours) - 4 else 1e-15
+            for word, other in zip(line.split(), expected.split(), strict=True):
+                assert word == other or real(word) == pytest.approx(real(other), rel=2e-8, abs=noise)
+
+
+def real(word):
+    return float(word.replace("D", "E"))
+
+
 @pytest.mark.parametrize("name", ["e04gcf", "e04gef", "e04gyf", "e04gzf"])
 def test_the_fits_with_a_jacobian_end_where_the_others_do(name):
     assert example_listing(name).split("\n")[1:] == example_listing("e04fdf").split("\n")[1:]

@@ -1,0 +1,1 @@
+"""The preconditioned conjugate-gradient method of E04DGF: see docs/unconstrained.md."""

@@ -1,0 +1,3 @@
+An exponential times a quadratic
+2       : N
+-1 1    : X
