@@ -25,6 +25,12 @@ from nag_e04.routines.e04ccf import e04cbf as e04cbf
 from nag_e04.routines.e04ccf import e04cbk as e04cbk
 from nag_e04.routines.e04ccf import e04cca as e04cca
 from nag_e04.routines.e04ccf import e04ccf as e04ccf
+from nag_e04.routines.e04dgf import e04dga as e04dga
+from nag_e04.routines.e04dgf import e04dgf as e04dgf
+from nag_e04.routines.e04djf import e04dja as e04dja
+from nag_e04.routines.e04djf import e04djf as e04djf
+from nag_e04.routines.e04djf import e04dka as e04dka
+from nag_e04.routines.e04djf import e04dkf as e04dkf
 from nag_e04.routines.e04fyf import e04fdf as e04fdf
 from nag_e04.routines.e04fyf import e04fyf as e04fyf
 from nag_e04.routines.e04fyf import e04gcf as e04gcf
@@ -96,6 +102,8 @@ from nag_e04.routines.e04uqf import e04uqf as e04uqf
 from nag_e04.routines.e04uqf import e04ura as e04ura
 from nag_e04.routines.e04uqf import e04urf as e04urf
 from nag_e04.routines.e04wbf import e04wbf as e04wbf
+from nag_e04.routines.e04xaf import e04xaa as e04xaa
+from nag_e04.routines.e04xaf import e04xaf as e04xaf
 from nag_e04.routines.e04ycf import e04ycf as e04ycf
 from nag_e04.routines.ifail import HardFailure as HardFailure
 from nag_e04.routines.support import a00aaf as a00aaf
