@@ -46,6 +46,7 @@ _EXPORTS = {
     "nag_e04.api.sparse": "solve",
     "nag_e04.api.nonlinear": "minimize least_squares",
     "nag_e04.mps.writer": "write_mps",
+    "nag_e04.api.sequence": "QPSequence",
     "nag_e04.teaching.narration": "explain",
     "nag_e04.teaching.figure": "plot",
     "nag_e04.api.batch": "solve_many",

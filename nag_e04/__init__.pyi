@@ -7,6 +7,7 @@ from nag_e04.api.dense import solve_qp as solve_qp
 from nag_e04.api.nonlinear import least_squares as least_squares
 from nag_e04.api.nonlinear import minimize as minimize
 from nag_e04.api.result import Result as Result
+from nag_e04.api.sequence import QPSequence as QPSequence
 from nag_e04.api.sparse import solve as solve
 from nag_e04.clients import cvxpy_solver as cvxpy_solver
 from nag_e04.clients import pulp_solver as pulp_solver
