@@ -4,11 +4,9 @@ import functools
 import os
 
 _data = getattr(os.environ, "_data", None) if os.name == "posix" else None
-_encoded = functools.cache(os.fsencode)
+_encoded, _decoded = functools.cache(os.fsencode), functools.lru_cache(os.fsdecode)
 
 
 def get(name: str) -> str:
     """Its value, or an empty string."""
-    if _data is not None and _encoded(name) not in _data:  # `os.environ` would raise and catch two errors
-        return ""
-    return os.environ.get(name, "")
+    return os.environ.get(name, "") if _data is None else _decoded(_data.get(_encoded(name), b""))
