@@ -55,5 +55,8 @@ def _run_observed(arguments: argparse.Namespace) -> Outcome:
     for trace in recorder.traces:
         teaching.show(arguments, trace)
     if not recorder.traces:
-        print("nag-e04: no solver that keeps a trace ran, so there is nothing to explain or plot", file=sys.stderr)
+        print(
+            "nag-e04: no solver that keeps a trace ran, so there is nothing to explain or plot",
+            file=sys.stderr,
+        )
     return outcome
