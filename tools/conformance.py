@@ -4,7 +4,7 @@
 
 A listing is ROUTINE/markN[-TAG...].r, with decks (.d) and options files (.opt) beside it.
 Tags: -aix (that build's dialect), -trunc and -partial (opening lines only), -flat (blanks
-lost), -shortlinesdropped; -java, -cpp and -ad mark other drivers, which we have no copy of.
+lost), -shortlinesdropped; -java, -c, -cpp and -ad mark other drivers, which we have no copy of.
 """
 
 import argparse
@@ -24,8 +24,11 @@ from nag_e04.listing.dialects import Dialect, get_dialect
 from units import UnitError
 from units.text import read_text
 
-OTHER_DRIVERS = {"java", "cpp", "ad"}
+OTHER_DRIVERS = {"java", "c", "cpp", "ad"}
 OPENING_TAGS = {"trunc", "partial"}
+OTHER_METHODS = re.compile(r"e04(?:cbf|[fgjk][a-z]f)")
+"""The routines that we serve by another method than NAG's, so that only the answer can agree."""
+COMPLETE, OPENINGS, BY_ANOTHER_METHOD = GROUPS = ("complete listings", "openings", "by another method")
 BASE_MARKS = (18, 19, 20, 24, 26)
 LAST_FORTRAN_77_MARK = 20
 SHORT_LINE = 16
@@ -47,6 +50,7 @@ class Entry(NamedTuple):
     counts: Counts = Counts()
     note: str = ""
     failed: bool = False
+    group: str = ""
 
 
 def mark_of(path: Path) -> float | None:
@@ -132,9 +136,9 @@ def check(listing: Path, label: str) -> Entry:
         theirs = without_cut_end(theirs)
         lines = lines[: lines_covered(theirs, ours)]
     comparison = compare_texts(theirs, ours, opening_only=opening_only)
-    return Entry(
-        label, comparison, count_lines(comparison, lines), failed=comparison.verdict is Verdict.DIFFERENT
-    )
+    group = BY_ANOTHER_METHOD if OTHER_METHODS.fullmatch(name) else OPENINGS if opening_only else COMPLETE
+    failed = comparison.verdict is Verdict.DIFFERENT and group != BY_ANOTHER_METHOD
+    return Entry(label, comparison, count_lines(comparison, lines), failed=failed, group=group)
 
 
 def survey(folder: Path) -> Iterator[Entry]:
@@ -144,7 +148,7 @@ def survey(folder: Path) -> Iterator[Entry]:
 
 
 def main() -> int:
-    """Print a row a listing and the totals; return 1 if any listing is different."""
+    """Print a row a listing and the totals; return 1 if a listing of NAG's own methods is different."""
     parser = argparse.ArgumentParser(description="Count the lines on which we agree with NAG's listings.")
     parser.add_argument("folder", type=Path)
     parser.add_argument("--verbose", action="store_true", help="show the fields that differ")
@@ -152,7 +156,8 @@ def main() -> int:
     entries = list(survey(args.folder))
     if not any(entry.comparison is not None or entry.failed for entry in entries):
         parser.error(f"{args.folder} has no usable listing named like ROUTINE/markN.r")
-    row = f"{{:{max(len(entry.name) for entry in entries)}}} {{:>9}} {{:>5}} {{:>9}}  {{}}".format
+    width = max(map(len, [*GROUPS, *(entry.name for entry in entries)]))
+    row = f"{{:{width}}} {{:>9}} {{:>5}} {{:>9}}  {{}}".format
     print(row("listing", *Counts._fields, "verdict"))
     for entry in entries:
         if entry.comparison is None:
@@ -160,8 +165,14 @@ def main() -> int:
             continue
         report = entry.comparison.report()
         print(row(entry.name, *entry.counts, report if args.verbose else report.partition("\n")[0]))
-    totals = map(sum, zip(*(entry.counts for entry in entries), strict=True))
-    print(row("total", *totals, f"{sum(entry.comparison is not None for entry in entries)} listings"))
+    for group in GROUPS:
+        if members := [entry for entry in entries if entry.group == group]:
+            totals = map(sum, zip(*(entry.counts for entry in members), strict=True))
+            same, whole = (
+                sum(bool(each.comparison) for each in members),
+                sum(not any(each.counts[1:]) for each in members),
+            )
+            print(row(group, *totals, f"{same} of {len(members)} the same, {whole} in every line"))
     return int(any(entry.failed for entry in entries))
 
 

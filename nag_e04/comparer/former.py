@@ -27,8 +27,9 @@ def in_todays_layout(texts: list[str]) -> tuple[list[str], list[Difference]]:
     for side, (before, after) in enumerate(zip(texts, mended, strict=True)):
         for number, (was, now) in enumerate(zip(before.split("\n"), after.split("\n"), strict=True), 1):
             if was != now:
-                sides = (number, None, was.strip(), "") if side == 0 else (None, number, "", was.strip())
-                found.append(Difference(Cause.DIALECT, *sides, "layout of version 1"))
+                places = (None, number) if side else (number, None)
+                words = ("", was.strip()) if side else (was.strip(), "")
+                found.append(Difference(Cause.DIALECT, *places, *words, "layout of version 1"))
     return mended, found
 
 

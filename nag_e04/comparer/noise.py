@@ -16,6 +16,7 @@ from nag_e04.comparer.scales import (
     GRADIENT_NORMS,
     ROUNDING,
     Scales,
+    cancelled_terms,
     cell,
     is_free,
     is_infeasible,
@@ -74,9 +75,12 @@ def _allow_in_log(log: list[Line], scales: Scales) -> None:
 
 def _objective_scale(iteration: Line, objective: Field, scales: Scales) -> float:
     """A nonlinear function is computed afresh at each point, so a huge first value is soon forgotten."""
-    own = abs(objective.value) + cell(iteration, *GRADIENT_NORMS) * scales.variable
-    own += cell(iteration, "Violtn", "Norm C") and scales.row_multiplier * scales.row
-    return min(scales.optimizing.objective, _MEMORY * own)
+    gradient = cell(iteration, *GRADIENT_NORMS)
+    own = abs(objective.value) + gradient * scales.variable
+    if cell(iteration, "Violtn", "Norm C"):
+        own += scales.row_multiplier * scales.row
+    terms = cancelled_terms(objective.value, gradient, scales.variable)
+    return min(scales.optimizing.objective, max(_MEMORY * own, terms))
 
 
 def _allow_in_table(line: Line, scales: Scales) -> None:
@@ -88,10 +92,10 @@ def _allow_in_table(line: Line, scales: Scales) -> None:
     size = max(scales.row if line.is_row else scales.variable, cell(line, "Value"))
     if line.is_row and is_free(line):  # it may be the objective
         size = max(size, scales.optimizing.objective * (cell(line, "Lagr Mult") == 1))
-    elif line.is_row and on_bound and (multiplier := cell(line, "Lagr Mult")):  # it shows the row's units
+    elif line.is_row and on_bound and not cell(line, "Value") and (multiplier := cell(line, "Lagr Mult")):
         size = max(
-            size, min(scales.optimizing.objective / multiplier, size / ZERO) * (not cell(line, "Value"))
-        )
+            size, min(scales.optimizing.objective / multiplier, size / ZERO)
+        )  # the only hint of its units
     for field in line.reals:
         if field.column in ("Value", "Slack"):
             _allow(field, size, made_zero=on_bound)

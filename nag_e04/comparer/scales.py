@@ -82,10 +82,17 @@ def read_scales(solve: list[Line]) -> Scales:
     work = largest(cell(line, "Lagr Mult") * cell(line, "Value") for line in variables + rows)
     final = largest(field.value for line in solve if line.gives_objective for field in line.reals)
     main = _phase(optimizing or seeking, max(work, final), held, x)
+    if not log and (slope := largest(cell(line, "Gradient") for line in variables)):
+        main = main._replace(objective=max(main.objective, cancelled_terms(final, slope, x)))
     if 0 < main.objective <= (ROUNDING * x) ** 2:  # an exact fit, and no iteration to show what went before
         main = Phase(x * x, x)
     multiplier = max(largest(cell(line, "Lagr Mult") for line in rows), main.gradient * x / row if row else 0)
     return Scales(x, row, multiplier, main, _phase(seeking, 0.0, 0.0, x))
+
+
+def cancelled_terms(objective: float, gradient: float, x: float) -> float:
+    """The terms of a function near a minimum of zero, whose curvature is about gradient^2 / objective."""
+    return largest([gradient * x * (gradient * x / objective)]) if objective else 0.0
 
 
 def _objectives(log: list[Line]) -> list[float]:
