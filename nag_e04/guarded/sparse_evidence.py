@@ -13,6 +13,8 @@ from nag_e04.sqopt import Exit, Goal
 from nag_e04.sqopt.prepare.standard_form import hessian_columns, standard_form
 
 SUCCESSES = (Exit.OPTIMAL, Exit.WEAK)
+_ROUNDING = 1e-14
+"""Of H x, beside `Result.curvature_terms`, which is a generous estimate."""
 _NOTHING = np.empty(0)
 
 
@@ -46,7 +48,7 @@ class Evidence:
         if self.goal == Goal.FEASIBLE_POINT:
             return self._is_feasible(result)
         gradient, sign = result.gradient[: self.n], float(self.goal)
-        noise = verdict.NOISE / self._accuracy.optimality * result.curvature_terms
+        noise = _ROUNDING / self._accuracy.optimality * result.curvature_terms
         terms = np.abs(self.cost) + np.abs(gradient - self.cost) + noise
         return self._accepts(
             verdict.Claim(result.x[: self.n], sign * result.multipliers, sign * gradient, terms)
@@ -55,7 +57,7 @@ class Evidence:
     def is_clearly_better(self, new: sqopt.Result, old: sqopt.Result) -> bool:
         """Whether a doubtful result is infeasible, or a sound one has a clearly better objective."""
         terms, sign = float(np.abs(old.gradient[: self.n] * old.x[: self.n]).sum()), float(self.goal)
-        terms += float((old.curvature_terms * np.abs(old.x[: self.n])).sum())
+        terms += _ROUNDING / verdict.NOISE * float((old.curvature_terms * np.abs(old.x[: self.n])).sum())
         return not self._is_feasible(old) or verdict.is_clearly_lower(
             sign * new.objective, sign * old.objective, terms
         )

@@ -109,7 +109,7 @@ def resolve_with_strategy(settings: Settings, shape: Shape, defaults: Values, ra
     if strategy == Strategy.GUARDED:
         defaults = defaults | {"iteration_limit": generous_limit(shape.n, shape.m)}
     added = {"strategy": strategy, "users_iteration_limit": settings.get("iteration_limit", -1) >= 0}
-    return resolve(settings, defaults | {"strategy": 0}, ranges) | added
+    return resolve(settings, defaults, ranges) | added
 
 
 def generous_limit(n: int, m: int) -> int:

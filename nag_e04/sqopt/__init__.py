@@ -3,7 +3,6 @@
 from nag_e04.sqopt.driver import solve
 from nag_e04.sqopt.events import Event, Factorization, Iteration, Note, Remark, Scaling, Snapshot, Watch
 from nag_e04.sqopt.problem import (
-    FAST,
     Exit,
     Goal,
     HessianProduct,
@@ -14,11 +13,9 @@ from nag_e04.sqopt.problem import (
     Start,
     State,
     Statistics,
-    Strategy,
 )
 
 __all__ = [
-    "FAST",
     "Event",
     "Exit",
     "Factorization",
@@ -36,7 +33,6 @@ __all__ = [
     "Start",
     "State",
     "Statistics",
-    "Strategy",
     "Watch",
     "solve",
 ]

@@ -86,19 +86,9 @@ class Goal(IntEnum):
     FEASIBLE_POINT = 0
 
 
-class Strategy(IntEnum):
-    """How the simplex iterations are organised."""
-
-    CLASSICAL = 0
-    """Partial pricing, EXPAND and a staged crash, as the NAG-named routines document."""
-    FAST = 1
-    """Steepest edge, a long-step phase 1 and perturbed bounds."""
-
-
 class Parameters(NamedTuple):
     """The numerical options. The defaults are E04NKF's, except for the limits, which are off."""
 
-    strategy: Strategy = Strategy.CLASSICAL
     goal: Goal = Goal.MINIMIZE
     iteration_limit: int = 2**62
     superbasics_limit: int = 2**62
@@ -126,21 +116,6 @@ class Parameters(NamedTuple):
     elastic_weight: float = 1.0
     deadline: float = math.inf
     """The value of `time.monotonic` at which to stop."""
-
-
-FAST = Parameters(
-    strategy=Strategy.FAST,
-    feasibility_tolerance=1e-7,
-    optimality_tolerance=1e-7,
-    crash_tolerance=0.01,
-    partial_price=1,
-    check_frequency=1000,
-    factorization_frequency=1000,
-    lu_factor_tolerance=10.0,
-    lu_update_tolerance=1e6,
-    lu_density_tolerance=0.4,
-)
-"""Parameters that suit real problems. Change them with `_replace`."""
 
 
 class Exit(IntEnum):

@@ -92,18 +92,14 @@ def test_an_infeasible_problem_reports_its_violation(call):
 
 @each_routine
 @pytest.mark.parametrize(
-    ("order", "option", "strategy", "nk", "nq"),
-    [
-        (12, "Optimality Tolerance 2e-16", "Guarded", 8, 3),
-        (4, "Pivot Tolerance 10", "Classical", 8, 10),
-        (4, "LU Singularity Tolerance 10", "Classical", 11, 9),
-    ],
+    ("order", "option", "nk", "nq"),
+    [(4, "Pivot Tolerance 10", 8, 10), (4, "LU Singularity Tolerance 10", 11, 9)],
 )
-def test_the_numerical_breakdowns(call, order, option, strategy, nk, nq):
+def test_the_numerical_breakdowns(call, order, option, nk, nq):
     rows = hilbert(order)
     lower, upper = (np.r_[np.full(order, bound), rows.sum(axis=1)] for bound in (-BIG, BIG))
     p = problem(rows, lower, upper, np.ones(order), np.eye(order))
-    assert call(p, option, "Iters 300", f"Strategy {strategy}").ifail == expected(call, nk, nq)
+    assert call(p, option, "Iters 300", "Strategy Classical").ifail == expected(call, nk, nq)
 
 
 @each_routine

@@ -33,7 +33,7 @@ def start_near(problem: Problem, x: Vector, multipliers: Vector | None = None) -
     values = np.where(held, np.where(above < below, problem.upper, problem.lower), values)
     free = np.flatnonzero(~held)
     states[free[np.lexsort((-distance[free], free < n))[:m]]] = State.BASIC
-    return Start(True, states, values)
+    return Start(True, states, values.astype(np.float64))
 
 
 def choose_first_basis(work: GuardedWorkspace, start: Start) -> None:
