@@ -2,7 +2,8 @@
 
 HOMES = {
     "nag_e04.examples.lssol": "e04ncf e04nca e04ndf e04nda",
-    "nag_e04.examples.npsol": "e04upf e04unf e04usf e04usa e04uqf e04uqa e04ucf e04uca e04udf e04uda",
+    "nag_e04.examples.npsol": "e04upf e04unf e04usf e04usa e04uqf e04uqa e04ucf e04uca e04udf e04uda "
+    "e04uff e04ufa",
     "nag_e04.examples.sqopt": "e04mzf e04nkf e04nka e04nlf e04nla e04nqf e04nrf",
     "nag_e04.examples.qpopt": "e04mff e04mfa e04mgf e04mga e04nff e04nfa e04ngf e04nga",
     "nag_e04.examples.unconstrained": "e04dgf e04dga e04djf e04dja e04ccf e04cca e04cbf",

@@ -54,6 +54,8 @@ def check_working_set(qp: Qp) -> None:
     if largest_residual(qp.solver, 0.0) > qp.rules.feasibility_tolerance:
         rows = working.sizes.active
         _forget_factors(qp)
+        for j in range(len(working.order)):  # a mark of violation would be taken for a bound that is held
+            working.states[j] = max(working.states[j], State.FREE)
         factorize_working_set(problem, working, factors, point, controls, rows)
         move_onto_working_set(problem, working, factors, point)
         progress.stationary = False

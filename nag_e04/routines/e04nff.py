@@ -60,8 +60,8 @@ def e04mfa(
 
 def e04nff(
     n: int, nclin: int, a: ArrayLike | None, lda: int, bl: ArrayLike, bu: ArrayLike, cvec: ArrayLike | None,
-    h: Any, ldh: int, qphess: HessianProduct, istate: Integers, x: Reals, ax: Reals | None, clamda: Reals,
-    iwork: Integers, liwork: int, work: Reals, lwork: int, ifail: int,
+    h: ArrayLike | None, ldh: int, qphess: HessianProduct, istate: Integers, x: Reals, ax: Reals | None,
+    clamda: Reals, iwork: Integers, liwork: int, work: Reals, lwork: int, ifail: int,
 ) -> QpResult:
     """Find a local minimum of cvec'x + x'Hx / 2, or of another Problem Type, for any symmetric H.
 
@@ -77,8 +77,8 @@ def e04nff(
 
 def e04nfa(
     n: int, nclin: int, a: ArrayLike | None, lda: int, bl: ArrayLike, bu: ArrayLike, cvec: ArrayLike | None,
-    h: Any, ldh: int, qphess: HessianProduct, istate: Integers, x: Reals, ax: Reals | None, clamda: Reals,
-    iwork: Integers, liwork: int, work: Reals, lwork: int, iuser: Any, ruser: Any,
+    h: ArrayLike | None, ldh: int, qphess: HessianProduct, istate: Integers, x: Reals, ax: Reals | None,
+    clamda: Reals, iwork: Integers, liwork: int, work: Reals, lwork: int, iuser: Any, ruser: Any,
     lwsav: Logicals, iwsav: Integers, rwsav: Reals, ifail: int,
 ) -> QpResult:
     """`e04nff`, safe in threads and silent by default. qphess (`e54nfu`) also gets iuser, ruser, iwsav."""

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
+from nag_e04.qpopt import phases
 from tests.qpopt.problems import check_first_order, check_second_order, random_problem, solve
 
 CLASSICAL = "Strategy = Classical"
@@ -97,3 +98,29 @@ def test_the_frequencies_do_not_change_a_convex_minimum(options):
         out = solve(p, CLASSICAL, *options)
         check_first_order(p, out)
         assert out.obj == pytest.approx(solve(p, CLASSICAL).obj, abs=1e-7)
+
+
+@pytest.mark.parametrize("curvature", ["none", "convex"])
+def test_drift_off_the_working_set_renews_the_factors(curvature, monkeypatch):
+    """With a tolerance near the machine's, rounding errors count as drift."""
+    renewals, factorize = [], phases.factorize_working_set
+    monkeypatch.setenv("NAG_E04_JIT", "never")
+    monkeypatch.setattr(phases, "factorize_working_set", lambda *given: renewals.append(factorize(*given)))
+    for seed in range(1050, 1070):
+        p = random_problem(seed, curvature, most=12)
+        out = solve(
+            p, CLASSICAL, "Check Frequency = 1", f"Feasibility Tolerance = {2e-15 if seed % 2 else 2e-16}"
+        )
+        if out.ifail <= 1:
+            check_first_order(p, out)
+    assert renewals
+
+
+def test_compiled_code_prints_the_same(monkeypatch):
+    texts = []
+    for setting in ("never", "always"):
+        monkeypatch.setenv("NAG_E04_JIT", setting)
+        texts.append(
+            [solve(random_problem(seed, most=12), CLASSICAL, "Print Level = 10").text for seed in range(6)]
+        )
+    assert texts[0] == texts[1]
