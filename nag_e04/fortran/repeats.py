@@ -23,7 +23,7 @@ _MOST_KEPT = 16
 """For each routine."""
 _OTHER_VALUES, _MOVED = 2, 3
 _RESULTS = {"iter": 0, "objf": 1, "ifail": 2, "inform": 2}
-_STANFORDS_NAMES = {"objgrd": "grad", "work": "w"}
+_STANFORDS_NAMES = {"objgrd": "grad", "iwork": "iw", "work": "w"}
 
 
 class Action(IntEnum):
