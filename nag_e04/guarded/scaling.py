@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nag_e04.jit import IntVector, Matrix, Vector, entry, kernel, select
+from nag_e04.jit import IntVector, Matrix, Vector, entry, inlined, kernel, select
 from nag_e04.sparse_problem import SparseMatrix
 
 _SAY_OF_A_VECTOR = 0.05
@@ -30,14 +30,34 @@ class Scales(NamedTuple):
     objective: float
 
 
-class _Terms(NamedTuple):
-    """The fit minimises the sum of weight * (size + power * v[first] + v[second])^2 over the exponents v."""
+class _Entries(NamedTuple):
+    """The entries of A that have a say, in compressed columns."""
 
-    first: IntVector
-    second: IntVector
-    power: Vector
+    start: IntVector
+    row: IntVector
+    """Counted from n; or -1 for an entry that is to be dropped."""
     size: Vector
-    weight: Vector
+    """In bits."""
+
+
+class _Fit(NamedTuple):
+    """The exponents v of the columns, of the rows and last of the objective, and the data that they must fit.
+
+    The fit minimises the weighted squares of the sizes, in bits, of the scaled data. An absent one is NaN.
+    """
+
+    v: Vector
+    bound: Vector
+    cost: Vector
+    curvature: Vector
+    link: Vector
+    """With `diagonal` and a 1 for each entry of A, the normal equations. It joins a column to the objective."""
+    diagonal: Vector
+    inverse: Vector
+    """Of the diagonal; for a row or the objective, of what is left of it once the columns are eliminated."""
+    residual: Vector
+    direction: Vector
+    product: Vector
 
 
 def find_scales(
@@ -53,159 +73,188 @@ def find_scales(
     """
     m, n = matrix.shape
     if isinstance(matrix, SparseMatrix):
-        row, column, value = matrix.indices, matrix.columns(), matrix.data
+        value, row, start, _ = matrix
     else:
-        row, column = np.nonzero(matrix)
-        value = matrix[row, column]
-    vectors = [np.zeros(n) if vector is None else vector for vector in (linear, diagonal)]
-    data = [np.ascontiguousarray(vector, np.float64) for vector in (value, lower, upper, *vectors)]
-    count = len(value) + 3 * n + m
-    terms = _Terms(np.empty(count, np.int64), np.empty(count, np.int64), *np.empty((3, count)))
-    v, work = np.zeros(n + m + 2), np.empty((4, n + m + 2)).T
-    places = np.ascontiguousarray(row), np.ascontiguousarray(column)
-    select(_fit, 20 * count)(*places, data[0], data[1], data[2], data[3], data[4], terms, v, work)
-    factors = np.ldexp(1.0, np.rint(v).clip(-_MOST_BITS, _MOST_BITS).astype(np.int64))
-    return Scales(factors[:n], factors[n : n + m], float(factors[n + m]))
+        column, row = np.nonzero(matrix.T)
+        value, start = matrix[row, column], np.searchsorted(column, np.arange(n + 1))
+    entries = _Entries(start.astype(np.int64), row.astype(np.int64), value.astype(np.float64))
+    work = np.zeros((n + m + 1, len(_Fit._fields)), order="F")
+    if linear is not None:
+        work[:n, 2] = linear
+    if diagonal is not None:
+        work[:n, 3] = diagonal
+    lower, upper = np.ascontiguousarray(lower, np.float64), np.ascontiguousarray(upper, np.float64)
+    select(fit_exponents, 20 * (len(value) + n + m))(entries, lower, upper, work)
+    factors = work[:, 0].copy()
+    return Scales(factors[:n], factors[n:-1], factors.item(-1))
 
 
 @entry
-def _fit(
-    row: IntVector,
-    column: IntVector,
-    value: Vector,
-    lower: Vector,
-    upper: Vector,
-    linear: Vector,
-    diagonal: Vector,
-    terms: _Terms,
-    v: Vector,
-    work: Matrix,
-) -> None:
-    """v holds the exponents of the columns, of the rows and of the objective, and then a fixed zero."""
-    n, entries = len(linear), len(value)
-    objective, ground = len(lower), len(lower) + 1
-    for k in range(entries):
-        _state(terms, k, column[k], n + row[k], 1.0, value[k], 1.0)
-    for j in range(n):
-        _state(terms, entries + 2 * j, j, objective, 1.0, linear[j], _SAY_OF_A_VECTOR)
-        _state(terms, entries + 2 * j + 1, j, objective, 2.0, diagonal[j], 1.0)
+def fit_exponents(entries: _Entries, lower: Vector, upper: Vector, work: Matrix) -> None:
+    """The columns of `work` are a `_Fit`. The data arrive as they are, and `v` leaves as the factors."""
+    fit = _Fit(
+        work[:, 0], work[:, 1], work[:, 2], work[:, 3], work[:, 4],
+        work[:, 5], work[:, 6], work[:, 7], work[:, 8], work[:, 9],
+    )  # fmt: skip
+    n, v, largest = len(entries.start) - 1, fit.v, fit.product
+    for k in range(entries.start[n]):
+        entries.size[k] = _bits(entries.size[k])
+        entries.row[k] = -1 if math.isnan(entries.size[k]) else n + entries.row[k]
     for i in range(len(lower)):
         low, high = abs(lower[i]), abs(upper[i])
-        bound = high if low == 0.0 or 0.0 < high < low else low
-        _state(terms, entries + 2 * n + i, i, ground, -1.0 if i < n else 1.0, bound, _SAY_OF_A_VECTOR)
+        fit.bound[i] = _bits(high if low == 0.0 or 0.0 < high < low else low)
+        fit.cost[i], fit.curvature[i] = _bits(fit.cost[i]), _bits(fit.curvature[i])
     for _ in range(_MOST_ROUNDS):
-        _conjugate_gradients(terms, v, work)
-        if not _silence_negligible(terms, entries, v, work[:, 0]):
+        _drop_silenced(entries)
+        _pose(entries, fit)
+        _conjugate_gradients(entries, fit)
+        if not _silence_negligible(entries, v, largest):
             break
-    _centre(terms, entries, n, v)
-    _level_rows(terms, entries, n, v, work[:, 0])
-
-
-@kernel
-def _state(terms: _Terms, k: int, first: int, second: int, power: float, value: float, weight: float) -> None:
-    counts = 0.0 < abs(value) < math.inf
-    terms.first[k], terms.second[k], terms.power[k] = first, second, power
-    terms.size[k] = math.log2(abs(value)) if counts and abs(value) != 1.0 else 0.0
-    terms.weight[k] = weight if counts else 0.0
-
-
-@kernel
-def _scaled(terms: _Terms, k: int, v: Vector) -> float:
-    return float(terms.size[k] + terms.power[k] * v[terms.first[k]] + v[terms.second[k]])
-
-
-@kernel
-def _conjugate_gradients(terms: _Terms, v: Vector, work: Matrix) -> None:
-    """On the normal equations, with their diagonal as the preconditioner."""
-    residual, inverse, direction, product = work[:, 0], work[:, 1], work[:, 2], work[:, 3]
+    _centre(fit, n)
+    for j in range(n):
+        v[j] = math.floor(v[j] + 0.5)
+    _find_largest(entries, v, largest)
     for i in range(len(v)):
-        residual[i] = inverse[i] = direction[i] = 0.0
-    for k in range(len(terms.size)):
-        weight, power, error = terms.weight[k], terms.power[k], _scaled(terms, k, v)
-        residual[terms.first[k]] -= weight * power * error
-        residual[terms.second[k]] -= weight * error
-        inverse[terms.first[k]] += weight * power * power
-        inverse[terms.second[k]] += weight
-    for i in range(len(v)):
-        inverse[i] = 1.0 / inverse[i] if inverse[i] > 0.0 and i < len(v) - 1 else 0.0
-    before = math.inf
+        if i >= n and largest[i] > -math.inf:  # the largest entry of each row is brought near 1
+            v[i] -= largest[i]
+        v[i] = math.ldexp(1.0, min(max(math.floor(v[i] + 0.5), -_MOST_BITS), _MOST_BITS))
+
+
+@inlined
+def _bits(value: float) -> float:
+    size = abs(value)
+    return 0.0 if size == 1.0 else math.log2(size) if 0.0 < size < math.inf else math.nan
+
+
+@kernel
+def _drop_silenced(entries: _Entries) -> None:
+    kept = begin = 0
+    for j in range(1, len(entries.start)):
+        for k in range(begin, entries.start[j]):
+            if entries.row[k] >= 0:
+                entries.row[kept], entries.size[kept] = entries.row[k], entries.size[k]
+                kept += 1
+        begin, entries.start[j] = entries.start[j], kept
+
+
+@inlined
+def _weighted(weight: float, size: float) -> tuple[float, float]:
+    """The weight of a datum, and that times its size; zeros if it is absent."""
+    return (0.0, 0.0) if math.isnan(size) else (weight, weight * size)
+
+
+@kernel
+def _pose(entries: _Entries, fit: _Fit) -> None:
+    """Give each column its best exponent for the others as they stand, and form the equations of those."""
+    n, last, v = len(entries.start) - 1, len(fit.v) - 1, fit.v
+    for i in range(n, last + 1):
+        weight, pull = _weighted(_SAY_OF_A_VECTOR, fit.bound[i] + v[i] if i < last else math.nan)
+        fit.diagonal[i], fit.inverse[i], fit.residual[i] = weight, weight, -pull
+    for j in range(n):
+        bounded, bound = _weighted(_SAY_OF_A_VECTOR, v[j] - fit.bound[j])
+        priced, cost = _weighted(_SAY_OF_A_VECTOR, fit.cost[j] + v[j] + v[last])
+        curved, curvature = _weighted(1.0, fit.curvature[j] + 2.0 * v[j] + v[last])
+        weight, pull, k = bounded + priced + 4.0 * curved, bound + cost + 2.0 * curvature, entries.start[j]
+        while k < entries.start[j + 1]:
+            weight, pull, k = weight + 1.0, pull + (entries.size[k] + v[j] + v[entries.row[k]]), k + 1
+        link, inverse = priced + 2.0 * curved, 1.0 / weight if weight > 0.0 else 0.0
+        fit.link[j], fit.inverse[j], v[j] = link, inverse, v[j] - pull * inverse
+        fit.diagonal[last] += priced + curved
+        fit.inverse[last] += priced + curved - link * link * inverse
+        fit.residual[last] -= cost + curvature - link * pull * inverse
+        for k in range(entries.start[j], entries.start[j + 1]):
+            i = entries.row[k]
+            fit.diagonal[i] += 1.0
+            fit.inverse[i] += 1.0 - inverse
+            fit.residual[i] -= entries.size[k] + v[j] + v[i]
+    for i in range(n, last + 1):
+        fit.inverse[i] = 1.0 / fit.inverse[i] if fit.inverse[i] > 1e-6 else 0.0
+
+
+@kernel
+def _conjugate_gradients(entries: _Entries, fit: _Fit) -> None:
+    """On the equations of the rows and the objective, while the columns follow."""
+    n, last, before = len(entries.start) - 1, len(fit.v) - 1, math.inf
+    residual, inverse, direction, product = fit.residual, fit.inverse, fit.direction, fit.product
     for _ in range(_MOST_STEPS):
         length = largest = curvature = 0.0
-        for i in range(len(v)):
+        for i in range(n, last + 1):
             length += residual[i] * residual[i] * inverse[i]
             largest = max(largest, abs(residual[i] * inverse[i]))
         if largest < _SETTLED:
             return
-        for i in range(len(v)):
-            direction[i], product[i] = residual[i] * inverse[i] + length / before * direction[i], 0.0
-        for k in range(len(terms.size)):
-            change = terms.power[k] * direction[terms.first[k]] + direction[terms.second[k]]
-            pull = terms.weight[k] * change
-            product[terms.first[k]] += terms.power[k] * pull
-            product[terms.second[k]] += pull
-            curvature += pull * change
-        if not curvature > 0.0:
+        for i in range(n, last + 1):
+            direction[i] = residual[i] * inverse[i] + length / before * direction[i]
+            product[i] = fit.diagonal[i] * direction[i]
+        linked = 0.0
+        for j in range(n):
+            pull, k = fit.link[j] * direction[last], entries.start[j]
+            while k < entries.start[j + 1]:
+                pull, k = pull + direction[entries.row[k]], k + 1
+            direction[j] = change = -pull * inverse[j]
+            linked += fit.link[j] * change
+            while k > entries.start[j]:
+                k -= 1
+                product[entries.row[k]] += change
+        product[last] += linked
+        for i in range(n, last + 1):
+            curvature += direction[i] * product[i]
+        if not curvature > 1e-9 * length:
             return
-        for i in range(len(v)):
-            v[i] += length / curvature * direction[i]
-            residual[i] -= length / curvature * product[i]
-        before = length
+        step, before = length / curvature, length
+        for i in range(last + 1):
+            fit.v[i] += step * direction[i]
+        for i in range(n, last + 1):
+            residual[i] -= step * product[i]
 
 
 @kernel
-def _find_largest(terms: _Terms, entries: int, v: Vector, largest: Vector) -> None:
-    """The largest scaled entry of each column and row, in bits."""
+def _find_largest(entries: _Entries, v: Vector, largest: Vector) -> float:
+    """The largest scaled entry of each column and row, in bits. Returns the widest range within a column."""
+    widest = 0.0
     for i in range(len(v)):
         largest[i] = -math.inf
-    for k in range(entries):
-        if terms.weight[k] > 0.0:
-            size, j, i = _scaled(terms, k, v), terms.first[k], terms.second[k]
-            largest[j], largest[i] = max(largest[j], size), max(largest[i], size)
+    for j in range(len(entries.start) - 1):
+        most, least = -math.inf, math.inf
+        for k in range(entries.start[j], entries.start[j + 1]):
+            if entries.row[k] >= 0:
+                size = entries.size[k] + v[j] + v[entries.row[k]]
+                largest[entries.row[k]] = max(largest[entries.row[k]], size)
+                most, least = max(most, size), min(least, size)
+        largest[j], widest = most, max(widest, most - least)
+    return widest
 
 
 @kernel
-def _silence_negligible(terms: _Terms, entries: int, v: Vector, largest: Vector) -> bool:
+def _silence_negligible(entries: _Entries, v: Vector, largest: Vector) -> bool:
     """Rounding errors and the tails of exponentials say nothing of units. Returns whether it met any."""
-    _find_largest(terms, entries, v, largest)
     found = False
-    for k in range(entries):
-        beside = min(largest[terms.first[k]], largest[terms.second[k]])
-        if terms.weight[k] > 0.0 and _scaled(terms, k, v) < beside - _NEGLIGIBLE:
-            terms.weight[k], found = 0.0, True
+    if _find_largest(entries, v, largest) > _NEGLIGIBLE:
+        for j in range(len(entries.start) - 1):
+            for k in range(entries.start[j], entries.start[j + 1]):
+                i = entries.row[k]
+                if entries.size[k] + v[j] + v[i] < min(largest[j], largest[i]) - _NEGLIGIBLE:
+                    entries.row[k], found = -1, True
     return found
 
 
 @kernel
-def _centre(terms: _Terms, entries: int, n: int, v: Vector) -> None:
+def _centre(fit: _Fit, n: int) -> None:
     """Two shifts leave the matrices as they are, and the iteration is slow to settle them.
 
     The first makes the typical bound 1, by the rows' bounds if there are any; the second the typical cost.
     """
-    objective, bounds = len(v) - 2, entries + 2 * n
-    shift = _mean(terms, bounds + n, len(terms.size), v)
-    shift = _mean(terms, bounds, bounds + n, v) if math.isnan(shift) else shift
-    if not math.isnan(shift):
-        for i in range(objective):
-            v[i] += shift if i < n else -shift
-    shift = _mean(terms, entries, bounds, v)
-    v[objective] -= 0.0 if math.isnan(shift) else shift
-
-
-@kernel
-def _mean(terms: _Terms, start: int, end: int, v: Vector) -> float:
-    total = weight = 0.0
-    for k in range(start, end):
-        total += terms.weight[k] * _scaled(terms, k, v)
-        weight += terms.weight[k]
-    return total / weight if weight > 0.0 else math.nan
-
-
-@kernel
-def _level_rows(terms: _Terms, entries: int, n: int, v: Vector, largest: Vector) -> None:
-    """Round the columns' exponents, and then bring the largest entry of each row near 1."""
+    v, last, weight, total = fit.v, len(fit.v) - 1, 0.0, 0.0
+    for i in range(last - 1, -1, -1):
+        if i == n - 1 and weight > 0.0:
+            break
+        present, size = _weighted(1.0, fit.bound[i] + (v[i] if i >= n else -v[i]))
+        weight, total = weight + present, total + size
+    shift, weight, total = total / max(weight, 1.0), 0.0, 0.0
+    for i in range(last):
+        v[i] += shift if i < n else -shift
     for j in range(n):
-        v[j] = math.floor(v[j] + 0.5)
-    _find_largest(terms, entries, v, largest)
-    for i in range(n, len(v) - 2):
-        if largest[i] > -math.inf:
-            v[i] -= largest[i]
+        priced, cost = _weighted(_SAY_OF_A_VECTOR, fit.cost[j] + v[j] + v[last])
+        curved, curvature = _weighted(1.0, fit.curvature[j] + 2.0 * v[j] + v[last])
+        weight, total = weight + priced + curved, total + cost + curvature
+    v[last] -= total / weight if weight > 0.0 else 0.0

@@ -11,7 +11,7 @@ from scipy.optimize import linprog
 
 from nag_e04 import SparseProblem, read_mps, solve
 from nag_e04.api import sparse_progress
-from nag_e04.api.convexity import is_indefinite
+from nag_e04.guarded.convexity import is_indefinite
 
 WRITTEN_BY = Path(__file__).parent / "written-by"
 LP = SparseProblem([-1, -1], [[1, 2], [3, 1]], row_ub=[4, 6], lb=0, constant=10)

@@ -20,6 +20,8 @@ from nag_e04.sqopt import Exit, Iteration, Parameters, Snapshot, State, Watch
 _NO_HESSIAN = Columns(np.empty(0), np.empty(0, np.int64), np.zeros(1, np.int64))
 _FIRST_POLISH, _FURTHER, _LAST_POLISH = 1e-6, 0.02, 1e-15
 """The error at which the polish is first tried, and the share of it at which it is tried again."""
+_FIRST_POLISH_OF_AN_LP = 1e-9
+"""Without curvature a wrong guess has no solution, so it teaches the polish little."""
 _WORTH_POLISHING = 1e-4
 _GUESSES, _WARM_GUESSES = 3, 8
 _USUAL_ITERATIONS = 25
@@ -90,7 +92,8 @@ class Interior:
         sides = Sides(np.empty(self._sides, np.int64), *np.zeros((11, self._sides)))
         progress = Progress(correctors=min(int(0.5 * self._factorizing / self._solving), 4))
         face = Face(np.empty(size, np.int64), *np.empty((5, size)))
-        guess, tolerance = select(guess_states, size), _FIRST_POLISH
+        guess = select(guess_states, size)
+        tolerance = _FIRST_POLISH_OF_AN_LP if self._program.hessian is None else _FIRST_POLISH
         while True:
             halt = self._iterate(at, sides, progress, tolerance, parameters, watch)
             guess(at, sides, model, face.states)
