@@ -3,12 +3,11 @@
 module functions
   implicit double precision (a-h, o-z)
   character(9) :: habit
-  integer :: calls
+  double precision :: noise
 contains
   ! Three residuals, which vanish at (1, 2).
   subroutine residuals(x, f, fjac)
     dimension x(2), f(3), fjac(:, :)
-    calls = calls + 1
     f = [x(1) - 1, 2*(x(2) - 2), x(1)*x(2) - 2]
     fjac(:3, :) = reshape([1d0, 0d0, x(2), 0d0, 2d0, x(1)], [3, 2])
     select case (habit)
@@ -21,10 +20,11 @@ contains
       fjac(:3, :) = reshape([1d-2, -9d2*cos(9*x(1)), 0d0, 0d0, 1d2, 0d0], [3, 2])
     case ('rough')  ! a step that the derivatives do not show
       if (x(1) > 0.75d0) f(2) = f(2) - 99
-    case ('cliff')
-      if (calls > 1) f = f + 99
     case ('noisy')
-      f = f + 1d-5*sin(1d9*sum(x)) + [0, 0, 1]
+      f = f + noise*sin(1d13*sum(x)) + [0, 0, 1]
+    case ('round')  ! which one long step solves exactly
+      f = [x(1) - 1, x(2) - 2, 0d0]
+      fjac(:3, :) = reshape([1, 0, 0, 0, 1, 0], [3, 2])
     case ('flat')
       f = 1
       fjac(:3, :) = 0
@@ -118,7 +118,7 @@ subroutine lsfun2(m, n, x, f, fjac, ldfjac)
   call residuals(x, f, fjac)
 end subroutine
 
-! Each line of input names a routine, and a habit or an ending.
+! Each line of input names a routine, a habit or an ending, and the size of the noise.
 program drivers
   use functions
   use nag_library
@@ -132,11 +132,11 @@ program drivers
 
   iuser = 7; ruser = 8; iw(20) = 7; w(400) = 8
   do
-    read (*, *, iostat=ios) name, habit
+    read (*, *, iostat=ios) name, habit, noise
     if (ios /= 0) exit
     n = merge(0, 2, habit == 'invalid')
     x = merge([1d0, 2d0], [0.5d0, 1d0], habit == 'solved')
-    calls = 0; f = 0
+    f = 0
     maxcal = merge(5, 999, habit == 'hurried')
     if (any(name == ['E04DGA', 'E04UFA', 'E04MFA', 'E04NFA'])) then
       ifail = 0
@@ -227,7 +227,6 @@ contains
     if (habit == 'hurried') call set('Iteration Limit 1')
     if (habit == 'rough') call set('Maximum Step Length 1D-30')
     if (habit == 'wrong') call set('Verify Level 1')
-    if (habit == 'cliff') call set('Verify Level -1')
     if (name == 'E04DGF') call e04dgf(n, objfun, iter, f, g, x, iw, w, iuser, ruser, ifail)
     if (name == 'E04DGA') call e04dga(n, objfun, iter, f, g, x, iw, w, iuser, ruser, lwsav, iwsav, rwsav, ifail)
   end subroutine
@@ -239,8 +238,8 @@ contains
     a = 1; bl = -9; bu = [9, 9, 9, 25]
     if (habit == 'hurried') call set('Major Iteration Limit 1')
     if (habit == 'wrong') call set('Verify Level 3')
-    if (habit == 'cliff' .or. habit == 'noisy') call set('Verify Level -1')
-    if (habit == 'cliff' .or. habit == 'noisy') call set('Strategy Classical')
+    if (habit == 'rough') call set('Verify Level -1')
+    if (habit == 'rough' .or. habit == 'round') call set('Strategy Classical')
     if (habit == 'linear') bl(:2) = 5
     if (habit == 'nonlinear') bl(:2) = 4
     points(1, :) = x
@@ -248,10 +247,10 @@ contains
     do
       if (name == 'E04UFF') then
         call e04uff(irevcm, n, 1, 1, 3, 2, 2, a, bl, bu, iter, istate, c, cjac, clamda, f, g, r, points(1, :), &
-                    needc, iw, 9, w, 89, ifail)
+                    needc, iw, 9, w, 90, ifail)
       else
         call e04ufa(irevcm, n, 1, 1, 3, 2, 2, a, bl, bu, iter, istate, c, cjac, clamda, f, g, r, points(1, :), &
-                    needc, iw, 9, w, 89, cwsav, lwsav, iwsav, rwsav, ifail)
+                    needc, iw, 9, w, 90, cwsav, lwsav, iwsav, rwsav, ifail)
       end if
       x = points(1, :)
       if (irevcm == 0) exit

@@ -13,7 +13,7 @@ static int istate[2 * MOST], kx[MOST], iw[MOST];
 
 static void funobj(int *mode, int *n, double *x, double *objf, double *grad, int *nstate)
 {
-    *objf = habit == 3 ? 1 : (x[0] - 1) * (x[0] - 1) + (x[1] - 2) * (x[1] - 2);
+    *objf = (x[0] - 1) * (x[0] - 1) + (x[1] - 2) * (x[1] - 2);
     for (int j = 0; j < *n; j++)
         grad[j] = (habit == 1 ? -2 : 2) * (x[j] - j - 1);
     if (habit == 2 && *nstate == 0)

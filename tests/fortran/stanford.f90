@@ -4,14 +4,13 @@ module circle
   implicit double precision (a-h, o-z)
   integer :: habit
 contains
-  ! F is the squared distance from (1, 2). Habit 1 gives a wrong gradient, 2 stops the run, 3 makes F flat.
+  ! F is the squared distance from (1, 2). Habit 1 gives a wrong gradient, and 2 stops the run.
   subroutine funobj(mode, n, x, objf, grad, nstate)
     dimension x(n), grad(n)
     grad = 2*(x - [1, 2])
     objf = sum(grad**2)/4
     if (habit == 1) grad = -grad
     if (habit == 2 .and. nstate == 0) mode = -5
-    if (habit == 3) objf = 1
   end subroutine
 
   subroutine model(mode, m, n, ldfj, x, f, fjac, nstate)
@@ -20,7 +19,6 @@ contains
     fjac(:2, :) = reshape([1, 0, 0, 1], [2, 2])
     if (habit == 1) fjac(:2, :) = -fjac(:2, :)
     if (habit == 2 .and. nstate == 0) mode = -5
-    if (habit == 3) f = 0
   end subroutine
 
   subroutine funcon(mode, ncnln, n, ldj, needc, x, c, cjac, nstate)

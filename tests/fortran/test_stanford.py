@@ -27,7 +27,7 @@ def circle(solver, *options, habit=0, total=(-9, 9), radius=1, start=(0.5, 0.2))
     return problem(solver, options, habit, [-5, -5, total[0], -1e20], [5, 5, total[1], radius], start)
 
 
-def linear(*options, a=((1, 0), (0, 1)), b=(1, 2), cvec=(0, 0), rows=((1, 1),), bl=(0, 0, 0), bu=(5, 5, 1)):
+def linear(*options, a=((1, 0), (0, 1)), b=(1, 1.5), cvec=(0, 0), rows=((1, 1),), bl=(0, 0, 0), bu=(5, 5, 1)):
     n = len(cvec)
     return problem("LSSOL", options, [len(a), n, len(rows)], a, b, cvec, rows, bl, bu, np.zeros(n))
 
@@ -57,7 +57,7 @@ def test_every_inform_of_the_sqp_solvers(programs, language, solver):
     unchecked = (*QUIET, "VE L -1", "Strategy Classical")
     cases = {
         0: circle(solver, *QUIET),
-        1: circle(solver, *unchecked, "Optimality Tolerance 0.1", habit=3, radius=9, start=(1.01, 2.01)),
+        1: circle(solver, *unchecked, radius=99),  # one long step hits the solution
         2: circle(solver, *QUIET, total=(11, 12)),
         3: circle(solver, *QUIET, total=(3, 4)),
         4: circle(solver, *QUIET, "Major Iterations Limit = 1", "Minor Iterations Limit = 9"),
@@ -76,22 +76,22 @@ def test_every_inform_of_the_sqp_solvers(programs, language, solver):
 @pytest.mark.parametrize("language", ["Fortran", "wide", "C"])
 def test_every_inform_of_lssol(programs, language):
     lp = (*QUIET, "Problem Type LP")
-    # Each of 60 rows blocks the one before at the origin, which is optimal.
+    # At the origin, which is optimal, each of 60 variables is freed in turn and at once blocked by a row.
     steps = np.eye(60) - np.eye(60, k=1)
-    stalled = {"cvec": -np.eye(60)[0], "rows": steps, "bl": [-9] * 120, "bu": [9] * 60 + [0] * 60}
+    stalled = {"cvec": -np.eye(60)[0], "rows": steps, "bl": [0] * 60 + [-9] * 60, "bu": [9] * 60 + [0] * 60}
     cases = {
         0: linear(*QUIET),
         1: linear(*lp, cvec=(-1, -1)),
         2: linear(*lp, cvec=(-1, 0), bu=[1e20] * 3),
         3: linear(*QUIET, bl=(1, 1, 0)),
-        4: linear(*QUIET, "Iteration Limit 1", bu=(5, 5, 2.5)),
-        5: linear(*lp, "Strategy Classical", "Crash Tolerance 0", a=np.zeros((1, 60)), b=[0], **stalled),
+        4: linear(*QUIET, "Iteration Limit 1", bu=(5, 5, 2)),
+        5: linear(*lp, "Strategy Classical", a=np.zeros((1, 60)), b=[0], **stalled),
         6: linear(*QUIET, bl=(6, 0, 0)),
         7: linear(*QUIET, "Problem Type QP2", a=((1, 3), (3, 1))),
     }
     found, _ = results(programs[language], *cases.values())
     assert [each[0] for each in found] == list(cases)
-    assert found[0][2:] == pytest.approx([1, 0, 1])
+    assert found[0][2:] == pytest.approx([0.5625, 0.25, 0.75])
 
 
 def test_files_and_values_apart_set_options(programs):
