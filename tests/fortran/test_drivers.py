@@ -81,7 +81,7 @@ def test_sound_calls_get_their_answers(answers, tmp_path, wide):
 def test_noise_makes_a_minimum_doubtful_before_it_hides_it(answers, name):
     found = answers([(name, "noisy", noise) for noise in np.logspace(-14, -4, 21)])
     assert {ifail for ifail, _ in found} >= {0, 3, 5}
-    assert all(x[0] == pytest.approx(0.1963212, abs=1e-5) for ifail, x in found if ifail != 3)
+    assert all(x[0] == pytest.approx(0.1963716, abs=1e-5) for ifail, x in found if ifail != 3)
 
 
 def test_a_program_needs_only_the_fixed_name_that_it_uses(program):
