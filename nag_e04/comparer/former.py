@@ -7,6 +7,7 @@ import re
 
 from nag_e04.comparer.result import Cause, Difference
 
+_WHY = "layout of version 1"
 _HEADING = "    Itn     Step    Ninf  Sinf/Objective    Norm rg"
 _ITERATION = re.compile(r" ( {0,5}\d{1,6} +\d\.\d\S+)  ( {0,5}\d{1,6} +\S+)  (  \d\.\d\S+)")
 _EQUALITIES = re.compile(r"( Itn +\d+ -- Feasible point found \(for)([ \d]{6} equality constraints\)\.)")
@@ -23,14 +24,16 @@ def in_todays_layout(texts: list[str]) -> tuple[list[str], list[Difference]]:
     for old, other in ((0, 1), (1, 0)):  # E04NRF used to echo its file only under List
         if _DENSITY.search(texts[old]) and not _ECHO.search(texts[old]) and not _DENSITY.search(texts[other]):
             mended[other] = _ECHO.sub(lambda echo: "\n" * echo[0].count("\n"), mended[other])
-    found = []
-    for side, (before, after) in enumerate(zip(texts, mended, strict=True)):
-        for number, (was, now) in enumerate(zip(before.split("\n"), after.split("\n"), strict=True), 1):
-            if was != now:
-                places = (None, number) if side else (number, None)
-                words = ("", was.strip()) if side else (was.strip(), "")
-                found.append(Difference(Cause.DIALECT, *places, *words, "layout of version 1"))
-    return mended, found
+    expected, actual = (_changed(before, after) for before, after in zip(texts, mended, strict=True))
+    return mended, [
+        *(Difference(Cause.DIALECT, number, None, line, "", _WHY) for number, line in expected),
+        *(Difference(Cause.DIALECT, None, number, "", line, _WHY) for number, line in actual),
+    ]
+
+
+def _changed(before: str, after: str) -> list[tuple[int, str]]:
+    pairs = zip(before.split("\n"), after.split("\n"), strict=True)
+    return [(number, was.strip()) for number, (was, now) in enumerate(pairs, 1) if was != now]
 
 
 def _mended(text: str) -> str:

@@ -54,13 +54,16 @@ class Evidence:
             verdict.Claim(result.x[: self.n], sign * result.multipliers, sign * gradient, terms)
         )
 
-    def is_clearly_better(self, new: sqopt.Result, old: sqopt.Result) -> bool:
-        """Whether a doubtful result is infeasible, or a sound one has a clearly better objective."""
-        terms, sign = float(np.abs(old.gradient[: self.n] * old.x[: self.n]).sum()), float(self.goal)
-        terms += _ROUNDING / verdict.NOISE * float((old.curvature_terms * np.abs(old.x[: self.n])).sum())
-        return not self._is_feasible(old) or verdict.is_clearly_lower(
-            sign * new.objective, sign * old.objective, terms
-        )
+    def overturns(self, new: sqopt.Result, old: sqopt.Result) -> bool:
+        """Whether a guarded result refutes a doubtful optimum, by a clearly better point or a proof."""
+        if new.exit == Exit.UNBOUNDED:
+            return True
+        if not self._is_feasible(old):
+            return new.exit in SUCCESSES or self.is_proved_infeasible(new)
+        sizes, sign = np.abs(old.x[: self.n]), float(self.goal)
+        terms = (np.abs(old.gradient[: self.n]) + _ROUNDING / verdict.NOISE * old.curvature_terms) * sizes
+        lower = verdict.is_clearly_lower(sign * new.objective, sign * old.objective, float(terms.sum()))
+        return new.exit in SUCCESSES and lower
 
     def is_proved_infeasible(self, result: sqopt.Result) -> bool:
         """Whether the result's certificate checks."""

@@ -1,10 +1,11 @@
 """E04MZF: read a standard MPSX file into the arrays of the sparse solvers."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 import units
+from nag_e04.hints import Integers, Reals
 from nag_e04.jit import IntVector, Vector
 from nag_e04.listing.names import printable
 from nag_e04.listing.printer import Printer
@@ -59,15 +60,15 @@ def e04mzf(
     xbldef: float,
     xbudef: float,
     mpslst: bool,
-    a: Any,
-    ha: Any,
-    ka: Any,
-    bl: Any,
-    bu: Any,
+    a: Reals,
+    ha: Integers,
+    ka: Integers,
+    bl: Reals,
+    bu: Reals,
     names: list[str],
     crname: list[str],
-    xs: Any,
-    istate: Any,
+    xs: Reals,
+    istate: Integers,
     ifail: int,
 ) -> E04mzfResult:
     """Read the MPSX data that comes next on unit INFILE, up to and including ENDATA.

@@ -1,10 +1,13 @@
 """E04NKF and E04NKA: sparse linear and convex quadratic programming."""
 
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from nag_e04 import sqopt
+from nag_e04.hints import Integers, Reals
 from nag_e04.listing.sqopt import Subject, verdict
 from nag_e04.listing.sqopt_e04nk import Listing, Workspace
 from nag_e04.options import sqopt_e04nk as options
@@ -31,6 +34,18 @@ _IFAIL = {
     Exit.INACCURATE: 8,
     Exit.SINGULAR_BASIS: 11,
 }
+
+
+class Product(Protocol):
+    """QPHX of E04NKF: it stores H x in hx."""
+
+    def __call__(self, nstate: int, ncolh: int, x: Reals, hx: Reals, /) -> object: ...
+
+
+class UsersProduct(Protocol):
+    """QPHX of E04NKA."""
+
+    def __call__(self, nstate: int, ncolh: int, x: Reals, hx: Reals, iuser: Any, ruser: Any, /) -> object: ...
 
 
 class E04nkfResult(NamedTuple):
@@ -75,9 +90,10 @@ class _Call(NamedTuple):
 
 
 def e04nkf(
-    n: int, m: int, nnz: int, iobj: int, ncolh: int, qphx: Any, a: Any, ha: Any, ka: Any, bl: Any, bu: Any,
-    start: str, names: Any, nname: int, crname: Any, ns: int, xs: Any, istate: Any, clamda: Any,
-    iz: Any, leniz: int, z: Any, lenz: int, ifail: int,
+    n: int, m: int, nnz: int, iobj: int, ncolh: int, qphx: Product | None, a: ArrayLike, ha: ArrayLike,
+    ka: ArrayLike, bl: ArrayLike, bu: ArrayLike, start: str, names: Sequence[str] | None, nname: int,
+    crname: Sequence[str] | None, ns: int, xs: Reals, istate: Integers, clamda: Reals, iz: Integers,
+    leniz: int, z: Reals, lenz: int, ifail: int,
 ) -> E04nkfResult:  # fmt: skip
     """Minimize c'x + x'Hx/2 subject to BL <= (x, Ax) <= BU, where c is row IOBJ of the sparse matrix A.
 
@@ -96,10 +112,11 @@ def e04nkf(
 
 
 def e04nka(
-    n: int, m: int, nnz: int, iobj: int, ncolh: int, qphx: Any, a: Any, ha: Any, ka: Any, bl: Any, bu: Any,
-    start: str, names: Any, nname: int, crname: Any, ns: int, xs: Any, istate: Any, clamda: Any,
-    iz: Any, leniz: int, z: Any, lenz: int, iuser: Any, ruser: Any, lwsav: Any, iwsav: Any, rwsav: Any,
-    ifail: int,
+    n: int, m: int, nnz: int, iobj: int, ncolh: int, qphx: UsersProduct | None, a: ArrayLike, ha: ArrayLike,
+    ka: ArrayLike, bl: ArrayLike, bu: ArrayLike, start: str, names: Sequence[str] | None, nname: int,
+    crname: Sequence[str] | None, ns: int, xs: Reals, istate: Integers, clamda: Reals, iz: Integers,
+    leniz: int, z: Reals, lenz: int, iuser: Any, ruser: Any, lwsav: NDArray[Any], iwsav: Integers,
+    rwsav: Reals, ifail: int,
 ) -> E04nkfResult:  # fmt: skip
     """E04NKF for threads: silent by default, with its options in arrays that E04WBF has initialised.
 
@@ -112,12 +129,12 @@ def e04nka(
     return _drive("E04NKA", call, (iuser, ruser), (lwsav, iwsav, rwsav))
 
 
-def e04nku(nstate: int, ncolh: int, x: Any, hx: Any) -> None:
+def e04nku(nstate: int, ncolh: int, x: Reals, hx: Reals) -> None:
     """The QPHX to give E04NKF for a problem without a Hessian. If it is called, H is zero."""
     hx[:ncolh] = 0.0
 
 
-def e54nku(nstate: int, ncolh: int, x: Any, hx: Any, iuser: Any, ruser: Any) -> None:
+def e54nku(nstate: int, ncolh: int, x: Reals, hx: Reals, iuser: Any, ruser: Any) -> None:
     """The QPHX to give E04NKA for a problem without a Hessian."""
     e04nku(nstate, ncolh, x, hx)
 

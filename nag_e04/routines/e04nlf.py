@@ -2,6 +2,9 @@
 
 from typing import Any
 
+from numpy.typing import NDArray
+
+from nag_e04.hints import Integers, Reals
 from nag_e04.options.sqopt_e04nk import TABLE
 from nag_e04.routines.e04wbf import E04NKA
 from nag_e04.routines.option_routines import InformResult, OptionRoutines
@@ -17,7 +20,7 @@ def e04nlf(ioptns: int) -> InformResult:
     return OPTIONS.read_file(ioptns)
 
 
-def e04nla(ioptns: int, lwsav: Any, iwsav: Any, rwsav: Any) -> InformResult:
+def e04nla(ioptns: int, lwsav: NDArray[Any], iwsav: Integers, rwsav: Reals) -> InformResult:
     """E04NLF for E04NKA: the options go into arrays that E04WBF has initialised."""
     return OPTIONS.read_file(ioptns, (lwsav, iwsav, rwsav))
 
@@ -27,6 +30,6 @@ def e04nmf(str: str) -> None:
     OPTIONS.set_string("E04NMF", str)
 
 
-def e04nma(str: str, lwsav: Any, iwsav: Any, rwsav: Any) -> InformResult:
+def e04nma(str: str, lwsav: NDArray[Any], iwsav: Integers, rwsav: Reals) -> InformResult:
     """Set one option of E04NKA, in arrays that E04WBF has initialised. INFORM = 5: it is invalid."""
     return OPTIONS.set_string("E04NMA", str, (lwsav, iwsav, rwsav))

@@ -1,9 +1,13 @@
 """E04NQF: sparse linear and convex quadratic programming, with elastic bounds."""
 
 import math
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Protocol
+
+from numpy.typing import ArrayLike
 
 from nag_e04 import sqopt
+from nag_e04.hints import Integers, Reals
 from nag_e04.jit import IntVector, Vector
 from nag_e04.listing.sqopt import Subject, verdict
 from nag_e04.listing.sqopt_e04nq import Report
@@ -35,6 +39,14 @@ _LAST_NSTATE = {0: 2, 4: 2, 5: 3, 6: 4, 7: 5}  # by IFAIL
 _LAST_NSTATE_OTHERWISE = 6
 
 
+class Product(Protocol):
+    """QPHX of E04NQF: it stores H x in hx."""
+
+    def __call__(
+        self, ncolh: int, x: Reals, hx: Reals, nstate: int, cuser: Any, iuser: Any, ruser: Any, /
+    ) -> object: ...
+
+
 class E04nqfResult(NamedTuple):
     """The output scalars of E04NQF."""
 
@@ -53,10 +65,11 @@ class _Outputs(NamedTuple):
 
 
 def e04nqf(
-    start: str, qphx: Any, m: int, n: int, ne: int, nname: int, lenc: int, ncolh: int, iobj: int,
-    objadd: float, prob: str, acol: Any, inda: Any, loca: Any, bl: Any, bu: Any, c: Any, names: Any,
-    helast: Any, hs: Any, x: Any, pi: Any, rc: Any, ns: int, cw: Any, lencw: int, iw: Any, leniw: int,
-    rw: Any, lenrw: int, cuser: Any, iuser: Any, ruser: Any, ifail: int,
+    start: str, qphx: Product | None, m: int, n: int, ne: int, nname: int, lenc: int, ncolh: int, iobj: int,
+    objadd: float, prob: str, acol: ArrayLike, inda: ArrayLike, loca: ArrayLike, bl: ArrayLike, bu: ArrayLike,
+    c: ArrayLike | None, names: Sequence[str] | None, helast: ArrayLike | None, hs: Integers, x: Reals,
+    pi: Reals, rc: Reals, ns: int, cw: list[str], lencw: int, iw: Integers, leniw: int, rw: Reals, lenrw: int,
+    cuser: Any, iuser: Any, ruser: Any, ifail: int,
 ) -> E04nqfResult:  # fmt: skip
     """Minimize OBJADD + c'x + x'Hx/2 subject to BL <= (x, Ax) <= BU. E04NPF must have been called.
 
@@ -81,7 +94,8 @@ def e04nqf(
         parameters, total = solver_parameters(values), sizes.n + sizes.m
         report = Report(values, arguments.string("prob", prob))
         order = 0 if parameters.goal == Goal.FEASIBLE_POINT else sizes.ncolh
-        hessian = Qphx(qphx, order, lambda nstate, v, hv: qphx(order, v, hv, nstate, cuser, iuser, ruser))
+        product = e04nsh if qphx is None else qphx
+        hessian = Qphx(qphx, order, lambda nstate, v, hv: product(order, v, hv, nstate, cuser, iuser, ruser))
         with arguments.Arrays() as arrays:
             warm = sparse_call.is_warm(start, "CBW")
             problem = sqopt.Problem(
@@ -113,7 +127,7 @@ def e04nqf(
     return E04nqfResult(found.superbasics, found.ninf, found.scaled_sinf, objective, ifail)
 
 
-def e04nsh(ncolh: int, x: Any, hx: Any, nstate: int, cuser: Any, iuser: Any, ruser: Any) -> None:
+def e04nsh(ncolh: int, x: Reals, hx: Reals, nstate: int, cuser: Any, iuser: Any, ruser: Any) -> None:
     """The QPHX to give E04NQF for a problem without a Hessian. If it is called, H is zero."""
     hx[:ncolh] = 0.0
 

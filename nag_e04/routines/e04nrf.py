@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import units
+from nag_e04.hints import Integers, Reals
 from nag_e04.listing.printer import Printer
 from nag_e04.options import sqopt_e04nq as options
 from nag_e04.options.keywords import LIST, OptionError, Setting
@@ -93,7 +94,9 @@ def saved_session(iw: Any, rw: Any) -> Iterator[Session]:
             integers[_SHAPE] = session.shape
 
 
-def e04npf(cw: list[str], lencw: int, iw: Any, leniw: int, rw: Any, lenrw: int, ifail: int) -> IfailResult:
+def e04npf(
+    cw: list[str], lencw: int, iw: Integers, leniw: int, rw: Reals, lenrw: int, ifail: int
+) -> IfailResult:
     """Initialise CW, IW and RW for E04NQF, with default options. IFAIL = 1: a length is below 600."""
     ifail = arguments.ifail_on_entry(ifail)
     try:
@@ -111,7 +114,7 @@ def e04npf(cw: list[str], lencw: int, iw: Any, leniw: int, rw: Any, lenrw: int, 
     return IfailResult(0)
 
 
-def e04nrf(ispecs: int, cw: Any, iw: Any, rw: Any, ifail: int) -> IfailResult:
+def e04nrf(ispecs: int, cw: list[str], iw: Integers, rw: Reals, ifail: int) -> IfailResult:
     """Read options for E04NQF from the Begin ... End file that comes next on unit ISPECS.
 
     IFAIL = 1: E04NPF has not been called. IFAIL = 2: the file cannot be read, lacks Begin or End, or has
@@ -121,24 +124,24 @@ def e04nrf(ispecs: int, cw: Any, iw: Any, rw: Any, ifail: int) -> IfailResult:
     return IfailResult(_in_session("E04NRF", iw, rw, ifail, lambda session: _read_file(session, unit)))
 
 
-def e04nsf(string: str, cw: Any, iw: Any, rw: Any, ifail: int) -> IfailResult:
+def e04nsf(string: str, cw: list[str], iw: Integers, rw: Reals, ifail: int) -> IfailResult:
     """Set one option of E04NQF. IFAIL = 1: E04NPF has not been called. IFAIL = 2: STRING is invalid."""
     return _set("E04NSF", arguments.string("string", string), iw, rw, ifail)
 
 
-def e04ntf(string: str, ivalue: int, cw: Any, iw: Any, rw: Any, ifail: int) -> IfailResult:
+def e04ntf(string: str, ivalue: int, cw: list[str], iw: Integers, rw: Reals, ifail: int) -> IfailResult:
     """Give the option named by STRING an integer value. IFAIL is as for E04NSF."""
     text = f"{_keyword_text(string)} {arguments.integer('ivalue', ivalue)}"
     return _set("E04NTF", text, iw, rw, ifail)
 
 
-def e04nuf(string: str, rvalue: float, cw: Any, iw: Any, rw: Any, ifail: int) -> IfailResult:
+def e04nuf(string: str, rvalue: float, cw: list[str], iw: Integers, rw: Reals, ifail: int) -> IfailResult:
     """Give the option named by STRING a real value. IFAIL is as for E04NSF."""
     text = f"{_keyword_text(string)} {arguments.real('rvalue', rvalue)!r}"
     return _set("E04NUF", text, iw, rw, ifail)
 
 
-def e04nxf(string: str, cw: Any, iw: Any, rw: Any, ifail: int) -> E04nxfResult:
+def e04nxf(string: str, cw: list[str], iw: Integers, rw: Reals, ifail: int) -> E04nxfResult:
     """The value in force of an integer option; for a keyword without a value, 1 if it is in force.
 
     A default that depends on the problem is that of the last one solved. IFAIL is as for E04NSF.
@@ -147,7 +150,7 @@ def e04nxf(string: str, cw: Any, iw: Any, rw: Any, ifail: int) -> E04nxfResult:
     return E04nxfResult(int(value), ifail)
 
 
-def e04nyf(string: str, cw: Any, iw: Any, rw: Any, ifail: int) -> E04nyfResult:
+def e04nyf(string: str, cw: list[str], iw: Integers, rw: Reals, ifail: int) -> E04nyfResult:
     """The value in force of a real option. IFAIL is as for E04NSF."""
     value, ifail = _get("E04NYF", string, iw, rw, ifail, integer=False)
     return E04nyfResult(float(value), ifail)

@@ -39,7 +39,7 @@ def solve(
     if options["users_iteration_limit"]:
         limit = parameters.iteration_limit - found.iterations
     second = _guarded(evidence, parameters._replace(iteration_limit=limit), start, None)
-    if second.exit not in SUCCESSES or (claimed and not evidence.is_clearly_better(second, found)):
+    if not (evidence.overturns(second, found) if claimed else second.exit in SUCCESSES):
         return found
     log.rescue(0 if claimed else ifails[found.exit])
     return second

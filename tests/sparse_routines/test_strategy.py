@@ -157,3 +157,16 @@ def test_the_methods_of_solve_take_over_from_a_breakdown_and_leave_a_basis(call,
     result = call(p := make(), "Strategy Guarded")
     assert (result.ifail, result.obj, (p.istate == 3).sum()) == (0, pytest.approx(expected), p.m)
     assert p.xs[p.n :] == pytest.approx(p.matrix @ p.xs[: p.n])
+
+
+@each_routine
+@pytest.mark.parametrize(
+    ("make", "nk", "nq"),
+    [
+        (lambda: problem([[1, 1]], [0, 0, 0], [BIG, 1, BIG], [-1e-8, 1]), 2, 6),
+        (lambda: problem([[1e8, 1e8]], [0, 0, 0.1], [0, 0, BIG], [1, 2]), 3, 5),
+    ],
+)
+def test_a_false_optimum_gives_way_to_a_proof_that_there_is_none(call, make, nk, nq):
+    assert call(make(), "Strategy Classical").ifail == 0
+    assert call(make(), "Strategy Auto").ifail == (nq if call is nqf else nk)
