@@ -6,13 +6,24 @@ from nag_e04.jit import IntVector, Matrix, Vector, allow_interrupt, kernel
 from nag_e04.linalg.ordered import running_sum, running_sums
 from nag_e04.linalg.rank import Negligible
 from nag_e04.linalg.rotations import Sweep
-from nag_e04.linalg.vectors import DUST, add_multiple, dot, fill, largest, norm, swap
+from nag_e04.linalg.vectors import (
+    DUST,
+    LARGEST_SQUARE,
+    SMALLEST_SQUARE,
+    add_multiple,
+    dot,
+    fill,
+    largest,
+    norm,
+    swap,
+)
 
 
 @kernel
 def _make_reflection(v: Vector) -> tuple[float, float]:
     """Overwrite v by u, with u_1 = 1, such that (I - tau u u') v = (d, 0, ...). Returns tau and d."""
-    head, tail = v[0], norm(v[1:])
+    head, squares = v[0], running_sum(0.0, v[1:], v[1:])
+    tail = math.sqrt(squares) if SMALLEST_SQUARE < squares < LARGEST_SQUARE else norm(v[1:])
     if tail <= DUST:
         return 0.0, head
     large, small = max(abs(head), tail), min(abs(head), tail)
@@ -25,32 +36,47 @@ def _make_reflection(v: Vector) -> tuple[float, float]:
 
 
 @kernel
-def _reflect(a: Matrix, k: int, rows: int, b: Vector, in_order: bool) -> None:
-    """Clear column k of a[:rows] below its diagonal, and transform the later columns and b, unless empty.
+def _reflect(a: Matrix, k: int, b: Vector) -> None:
+    """Clear column k below its diagonal. Each later column y, and b unless empty, becomes y - (tau u'y) u.
 
-    Each y becomes y - (tau u'y) u. The sums are `in_order`, from the head down, or in the order of `dot`.
+    The sums run from the head down.
     """
-    n, u = a.shape[1], a[k:rows, k]
-    allow_interrupt((rows - k) * (n - k))
+    n, u = a.shape[1], a[k:, k]
+    allow_interrupt(len(u) * (n - k))
     tau, diagonal = _make_reflection(u)
     if tau != 0.0:
-        rest = n - (n - k - 1) % 4 if in_order else k + 1
-        for group in range(k + 1, rest, 4):
-            sums = running_sums((0.0, 0.0, 0.0, 0.0), u, a, k, group)
-            for j in range(4):
-                add_multiple(a[k:rows, group + j], -tau * sums[j], u)
-        for j in range(rest, n + int(len(b) > 0)):
-            y = a[k:rows, j] if j < n else b[k:rows]
-            add_multiple(y, -tau * (running_sum(0.0, u, y) if in_order else dot(u, y)), u)
+        rest = n - (n - k - 1) % 4
+        for j in range(k + 1, rest, 4):
+            s0, s1, s2, s3 = running_sums((0.0, 0.0, 0.0, 0.0), u, a, k, j, 1)
+            add_multiple(a[k:, j], -tau * s0, u)
+            add_multiple(a[k:, j + 1], -tau * s1, u)
+            add_multiple(a[k:, j + 2], -tau * s2, u)
+            add_multiple(a[k:, j + 3], -tau * s3, u)
+        for j in range(rest, n):
+            add_multiple(a[k:, j], -tau * running_sum(0.0, u, a[k:, j]), u)
+        if len(b) > 0:
+            add_multiple(b[k : a.shape[0]], -tau * running_sum(0.0, u, b[k:]), u)
     fill(u, 0.0)
     u[0] = diagonal
 
 
 @kernel
 def triangularise(a: Matrix, rows: int, b: Vector) -> None:
-    """Overwrite a[:rows] by R and b, unless empty, by Q'b. The columns stay in order."""
+    """Overwrite a[:rows] by R and b, unless empty, by Q'b, with sums in the quickest order.
+
+    The columns stay as they are.
+    """
     for k in range(min(rows - 1, a.shape[1])):
-        _reflect(a, k, rows, b, False)
+        allow_interrupt((rows - k) * (a.shape[1] - k))
+        u = a[k:rows, k]
+        tau, diagonal = _make_reflection(u)
+        if tau != 0.0:
+            for j in range(k + 1, a.shape[1]):
+                add_multiple(a[k:rows, j], -tau * dot(u, a[k:rows, j]), u)
+            if len(b) > 0:
+                add_multiple(b[k:rows], -tau * dot(u, b[k:rows]), u)
+        fill(u, 0.0)
+        u[0] = diagonal
 
 
 @kernel
@@ -71,7 +97,7 @@ def pivoted_qr(a: Matrix, b: Vector, order: IntVector, negligible: Negligible, s
         swap(a[:, k], a[:, pivot])
         order[k], order[pivot] = order[pivot], order[k]
         remaining[pivot], measured[pivot] = remaining[k], measured[k]
-        _reflect(a, k, m, b, True)
+        _reflect(a, k, b)
         rank += 1
         for j in range(k + 1, n):
             if remaining[j] > 0.0:

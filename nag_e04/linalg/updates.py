@@ -1,10 +1,10 @@
 """Keeping a trapezoidal R triangular when its columns change, by rotations of its rows.
 
-R has `rank` rows and zeros below its diagonal. Rotating rows leaves R'R as it is. A function with a
-`sweep` leaves its row rotations there and returns their last index, so that a right-hand side can follow.
+R has `rank` rows and zeros below its diagonal. Rotating rows leaves R'R as it is. A function that
+returns an index leaves its row rotations, up to that, in `sweep`, so that a right-hand side can follow them.
 """
 
-from nag_e04.jit import Matrix, Vector, inlined, kernel
+from nag_e04.jit import Matrix, Vector, kernel
 from nag_e04.linalg.rotations import (
     GROUP,
     Sweep,
@@ -90,7 +90,7 @@ def move_column_right(r: Matrix, rank: int, first: int, last: int, sweep: Sweep)
 
 
 @kernel
-def exchange_columns(r: Matrix, rank: int, first: int, last: int, u: Vector, v: Vector) -> None:
+def exchange_columns(r: Matrix, rank: int, first: int, last: int, u: Vector, v: Vector, sweep: Sweep) -> None:
     """Exchange two columns. The right-hand sides u and v follow the rotations, which are not kept.
 
     Rotations with the lowest row turn the spike in column `first` into one in that row, and then remove it.
@@ -100,24 +100,55 @@ def exchange_columns(r: Matrix, rank: int, first: int, last: int, u: Vector, v: 
         *   x x            x x            x x
         *              * * * x              x
     """
-    low = min(last, rank - 1)
+    n, low, (cosines, sines) = r.shape[1], min(last, rank - 1), sweep
     swap(r[: low + 1, first], r[: low + 1, last])
+    if low <= first:
+        return
     for k in range(low - 1, first, -1):
-        _clear_by_rows(r, low, k, first, k, u, v)
-    for k in range(first, low):
-        _clear_by_rows(r, k, low, k, k + 1, u, v)
+        cosines[k], sines[k], r[low, first] = rotation(r[k, first], r[low, first])
+        r[k, first] = 0.0
+    for group in range(first + 1, n, GROUP):
+        _rotate_group_with_row(r, group, low, min(group + GROUP, low) - 1, first, -1, sweep)
+    _rotate_with_row(u, low, low - 1, first, -1, sweep)
+    _rotate_with_row(v, low, low - 1, first, -1, sweep)
+    for group in range(first, n, GROUP):
+        _rotate_group_with_row(r, group, low, first, min(group, low), 1, sweep)
+        for j in range(group, min(group + GROUP, n) if group < low else group):
+            _rotate_with_row(r[:, j], low, group, min(j, low), 1, sweep)
+            if j < low:
+                cosines[j], s, r[j, j] = rotation(r[low, j], r[j, j])
+                sines[j], r[low, j] = -s, 0.0
+    _rotate_with_row(u, low, first, low, 1, sweep)
+    _rotate_with_row(v, low, first, low, 1, sweep)
 
 
-@inlined
-def _clear_by_rows(r: Matrix, keep: int, other: int, column: int, rest: int, u: Vector, v: Vector) -> None:
-    """Move r[other, column] into row `keep`, and rotate the two rows from column `rest` on."""
-    c, s, r[keep, column] = rotation(r[other, column], r[keep, column])
-    r[other, column] = 0.0
-    if s != 0.0:
-        for j in range(rest, r.shape[1]):
-            r[other, j], r[keep, j] = c * r[other, j] - s * r[keep, j], s * r[other, j] + c * r[keep, j]
-        u[other], u[keep] = c * u[other] - s * u[keep], s * u[other] + c * u[keep]
-        v[other], v[keep] = c * v[other] - s * v[keep], s * v[other] + c * v[keep]
+@kernel
+def _rotate_with_row(x: Vector, low: int, start: int, stop: int, step: int, sweep: Sweep) -> None:
+    """Apply rotation k to (x[k], x[low]), for each k of a range."""
+    carried = x[low]
+    for k in range(start, stop, step):
+        c, s = sweep.cosines[k], sweep.sines[k]
+        x[k], carried = c * x[k] - s * carried, s * x[k] + c * carried
+    x[low] = carried
+
+
+@kernel
+def _rotate_group_with_row(
+    r: Matrix, j: int, low: int, start: int, stop: int, step: int, sweep: Sweep
+) -> None:
+    """The same for the four columns from j on, or as many as there are."""
+    if j + GROUP > r.shape[1]:
+        for column in range(j, r.shape[1]):
+            _rotate_with_row(r[:, column], low, start, stop, step, sweep)
+        return
+    w, x, y, z = r[:, j], r[:, j + 1], r[:, j + 2], r[:, j + 3]
+    w1, x1, y1, z1 = w[low], x[low], y[low], z[low]
+    for k in range(start, stop, step):
+        c, s = sweep.cosines[k], sweep.sines[k]
+        w0, x0, y0, z0 = w[k], x[k], y[k], z[k]
+        w[k], x[k], y[k], z[k] = c * w0 - s * w1, c * x0 - s * x1, c * y0 - s * y1, c * z0 - s * z1
+        w1, x1, y1, z1 = s * w0 + c * w1, s * x0 + c * x1, s * y0 + c * y1, s * z0 + c * z1
+    w[low], x[low], y[low], z[low] = w1, x1, y1, z1
 
 
 @kernel

@@ -221,7 +221,8 @@ def _exchange(working: WorkingSet, factors: Factors, first: int, last: int) -> N
     if len(linear) > 0:
         linear[first], linear[last] = linear[last], linear[first]
     if sizes.rank > 0:
-        exchange_columns(factors.r, sizes.rank, first, last, factors.observations, factors.residual)
+        sides = factors.observations, factors.residual
+        exchange_columns(factors.r, sizes.rank, first, last, *sides, factors.sweep)
 
 
 @kernel

@@ -1,12 +1,13 @@
 """E04NCF and E04NCA: linearly constrained least squares, and convex quadratic and linear programs."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from nag_e04.hints import Integers, Reals
-from nag_e04.jit import IntVector, Vector
+from nag_e04.jit import IntVector, Matrix, Vector, entry, kernel, select
 from nag_e04.listing.lssol import Listing, ifail_of, verdict
 from nag_e04.lssol.state import Form, Solver, State
 from nag_e04.lssol.workspace import Storage, assemble
@@ -161,23 +162,54 @@ def _convert(arrays: Arrays, size: _Dimensions, given: Given, parameters: Parame
     a = arrays.matrix("a", given.a, m, n, size.lda, "inout")
     b = arrays.vector("b", given.b, m * least_squares, "inout")
     clamda = arrays.vector("clamda", given.clamda, total, "out")
-    iwork = arrays.integers("iwork", arguments.in_place("iwork", given.iwork, "i", size.liwork), n, "out")
+    iwork = arrays.scratch_integers("iwork", given.iwork, size.liwork)[:n]
     work = arrays.vector("work", given.work, size.lwork, "out")
-    require_finite("c", c)
-    arguments.require_bounds(bl, bu, (n, size.nclin), parameters.infinite_bound)
-    require_finite("cvec", cvec)
+    limits = np.empty((3, total)).T
+    bounding = bl, bu, parameters.infinite_bound, parameters.feasibility_tolerance, limits
+    plain = select(_screen, c.size + a.size + total)(c, cvec, x, a, b, *bounding)
+    if not plain:
+        require_finite("c", c)
+        arguments.require_bounds(bl, bu, (n, size.nclin), parameters.infinite_bound)
+        require_finite("cvec", cvec)
     if parameters.controls.warm:
         arguments.require_range("istate", istate, State.BELOW, State.TEMPORARY)
     order = _column_order(kx) if problem.form == Form.TRAPEZOID else np.arange(n)
-    require_finite("x", x)
-    if not arguments.all_finite(a):  # elements that are not referenced may hold anything
+    if not plain:  # elements of A that are not referenced may hold anything
+        require_finite("x", x)
         referenced = a[:, :m] if problem.form == Form.HESSIAN else a
         require_finite("a", a if problem.form == Form.MATRIX else np.triu(referenced))
-    require_finite("b", b)
+        require_finite("b", b)
 
     kx[:] = order
-    storage = Storage(work, iwork, istate, kx, a, clamda)
-    return _Call(assemble(shape, storage, c, *parameters.bounds(bl, bu), cvec, parameters.controls), x, b)
+    storage, bounds = Storage(work, iwork, istate, kx, a, clamda), (limits[:, 0], limits[:, 1], limits[:, 2])
+    return _Call(assemble(shape, storage, c, *bounds, cvec, parameters.controls), x, b)
+
+
+# fmt: off
+@entry
+def _screen(
+    c: Matrix, cvec: Vector, x: Vector, a: Matrix, b: Vector, bl: Vector, bu: Vector, infinite: float,
+    tolerance: float, limits: Matrix,
+) -> bool:
+    # fmt: on
+    """Whether every value is plainly valid. The columns of `limits` become `Parameters.bounds`."""
+    faults = _count_not_finite(cvec) + _count_not_finite(x) + _count_not_finite(b)
+    for j in range(len(x)):
+        faults += _count_not_finite(c[:, j]) + _count_not_finite(a[:, j])
+    for j in range(len(bl)):
+        faults += int(not (bl[j] <= bu[j] and bl[j] < infinite and bu[j] > -infinite))
+        limits[j, 0] = bl[j] if bl[j] > -infinite else -math.inf
+        limits[j, 1] = bu[j] if bu[j] < infinite else math.inf
+        limits[j, 2] = tolerance
+    return faults == 0
+
+
+@kernel
+def _count_not_finite(x: Vector) -> int:
+    count = 0
+    for i in range(len(x)):
+        count += int(not abs(x[i]) < math.inf)
+    return count
 
 
 def _column_order(kx: IntVector) -> IntVector:

@@ -91,8 +91,10 @@ class Work(NamedTuple):
     sizes: Vector
     lower: Vector
     upper: Vector
+    y: Matrix
+    s: Matrix
     columns: Matrix
-    """The eight vectors of a `Point` that have one element a variable, then Y, then S."""
+    """The eight vectors of a `Point` that have one element a variable."""
     integers: IntVector
     """The members, then the states."""
     scratch: Vector
@@ -106,8 +108,8 @@ class Work(NamedTuple):
 @kernel
 def basis_arrays(work: Work) -> tuple[Matrix, Matrix, IntVector, IntVector]:
     """The arrays of the `Basis`."""
-    n, c = work.r.shape[0], work.columns
-    return c[:, 8 : 8 + n], c[:, 8 + n :], work.integers[:n], work.integers[n:]
+    n = work.r.shape[0]
+    return work.y, work.s, work.integers[:n], work.integers[n:]
 
 
 @kernel
