@@ -6,7 +6,6 @@ from nag_e04.jit.marks import check_signals
 from nag_e04.lssol.state import State
 from nag_e04.npsol.convergence import (
     exit_without_progress,
-    is_first_order_point,
     is_lost_in_differences,
     stopping_test,
     test_convergence,
@@ -123,7 +122,7 @@ def _after_search(sqp: Sqp) -> int:
     """Count the iteration and return RUNNING, or else the Exit. Failure may be due to forward differences."""
     status = sqp.status
     if sqp.search.best == 0.0:
-        if not _is_forward(sqp.evaluator) or is_first_order_point(status):
+        if not _is_forward(sqp.evaluator):
             return Exit.NOT_FINITE if sqp.remark.noted else exit_without_progress(sqp.qp, status)
         sqp.evaluator.probe.central, status.step = True, 0.0
     status.majors += 1
