@@ -9,7 +9,7 @@ from nag_e04.linalg.vectors import copy
 from nag_e04.npsol.problem import VALUES
 from nag_e04.npsol.state import NO_CALL, Evaluator, Mark, Pause
 
-FORWARD, CENTRAL, ERROR = range(3)
+FORWARD, CENTRAL, ERROR, ORIGIN, REACH = range(5)
 """The columns of `Evaluator.intervals`."""
 _LEAST_ROOM = 1e-9
 """Bounds closer together than this, relative to 1 + |x|, leave no room for a difference."""

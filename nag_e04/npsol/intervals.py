@@ -15,16 +15,12 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from nag_e04.jit import kernel
-from nag_e04.linalg.vectors import copy
 from nag_e04.npsol.differences import CENTRAL, ERROR, FORWARD, need_marked, sample, signed_interval
-from nag_e04.npsol.evaluation import ask_at_point
-from nag_e04.npsol.problem import VALUES
 from nag_e04.npsol.state import Callback, Evaluator, Mark, Pause, Probe
 
 LEAST_CANCELLATION, MOST_CANCELLATION = 1e-3, 0.1
 _RUNGS = (1.0, 10.0, 100.0, 0.1, 0.01)
 """Their intervals, over that of the first."""
-_GOLDEN = 0.6180339887498949
 
 
 class Heading(IntEnum):
@@ -183,47 +179,3 @@ def _add_up(evaluator: Evaluator, first: float, precision: float) -> None:
                 elif found.curvature < math.inf:
                     probe.curvature += found.curvature
                 evaluator.intervals[j, CENTRAL] = max(evaluator.intervals[j, CENTRAL], central)
-
-
-@kernel
-def shift_all_variables(evaluator: Evaluator, precision: float) -> int:
-    """Ask for the values at a point near x that differs from it in every variable that has room."""
-    for j in range(len(evaluator.x)):
-        share = 1.0 - 0.5 * ((j + 1) * _GOLDEN % 1.0)  # no two alike, or the changes might cancel
-        length = share * _RUNGS[2] * first_interval(evaluator.x[j], precision)
-        if evaluator.lower[j] < evaluator.upper[j]:
-            evaluator.x[j] += signed_interval(evaluator, j, length, 2)
-    pause = ask_at_point(evaluator, VALUES)
-    for callback in evaluator.callbacks:
-        callback.call.mode = VALUES if len(callback.values) > 0 else callback.call.mode
-    return pause
-
-
-@kernel
-def keep_shifted_values(evaluator: Evaluator) -> None:
-    """Keep the answers to `shift_all_variables`, in place of the headings, which have served."""
-    for callback in evaluator.callbacks:
-        copy(callback.headings, callback.values)
-
-
-@kernel
-def confirm_constants(evaluator: Evaluator, precision: float) -> int:
-    """Difference the linear elements at the shifted point. Those that have changed are not constant."""
-    probe, x = evaluator.probe, evaluator.x
-    while probe.column < len(x):
-        j = probe.column
-        if probe.points > 0 or need_marked(evaluator, Mark.CONSTANT):
-            if probe.points == 0:
-                probe.interval = signed_interval(evaluator, j, _RUNGS[2] * first_interval(x[j], precision), 1)
-            pause = sample(evaluator, 0.0)
-            if pause:
-                return pause
-            for callback in evaluator.callbacks:
-                for i in range(len(callback.values)):
-                    before, after = callback.headings[i], callback.samples[i]
-                    surprise = after - before - probe.interval * callback.best_jacobian[i, j]
-                    if callback.needed[i] > 0 and not abs(surprise) <= 4.0 * precision * (1.0 + abs(before)):
-                        callback.marks[j * len(callback.values) + i] = Mark.MISSING
-        probe.column += 1
-    probe.column = 0
-    return Pause.NONE

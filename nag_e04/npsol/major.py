@@ -4,6 +4,7 @@ from nag_e04.foreign import call_back
 from nag_e04.jit import entry, kernel
 from nag_e04.jit.marks import check_signals
 from nag_e04.lssol.state import State
+from nag_e04.npsol.constants import begin_confirmation, confirm_constants, has_constants, has_drifted
 from nag_e04.npsol.convergence import (
     exit_without_progress,
     is_lost_in_differences,
@@ -19,7 +20,7 @@ from nag_e04.npsol.state import NO_CALL, RUNNING, Evaluator, Pause, Remark, Sqp,
 from nag_e04.npsol.step import line_search, move_to_best, set_up_merit, take_step
 from nag_e04.npsol.subproblem import solve_subproblem
 
-_NOT_ASKED, _ASKED, _DIFFERENCING = range(3)
+_NOT_ASKED, _ASKED, _CONFIRMING, _DIFFERENCING = range(4)
 
 
 @kernel
@@ -33,7 +34,7 @@ def major_iterations(sqp: Sqp) -> int:
 
         elif status.stage == Stage.DERIVATIVES:
             # Complete g and N at the new point, update lambda and H with them, and move there.
-            pause = _complete_derivatives(evaluator, status, sqp.remark)
+            pause = _complete_derivatives(evaluator, limits.precision, status, sqp.remark)
             if pause == Pause.NONE and status.exit == RUNNING:
                 _move_and_update(sqp)
                 status.stage = Stage.SUBPROBLEM
@@ -70,10 +71,9 @@ def _is_forward(evaluator: Evaluator) -> bool:
 
 
 @kernel
-def _complete_derivatives(evaluator: Evaluator, status: Status, remark: Remark) -> int:
+def _complete_derivatives(evaluator: Evaluator, precision: float, status: Status, remark: Remark) -> int:
     """Ask the incomplete functions for their derivatives at x, and estimate the rest. Returns a Pause."""
-    constraints, objective = evaluator.callbacks
-    if constraints.call.complete and objective.call.complete and len(evaluator.intervals) == 0:
+    if len(evaluator.intervals) == 0:
         return Pause.NONE
     if status.phase == _NOT_ASKED:
         status.phase, evaluator.probe.widest = _ASKED if status.started else _DIFFERENCING, 0.0
@@ -82,18 +82,23 @@ def _complete_derivatives(evaluator: Evaluator, status: Status, remark: Remark) 
                 ask(callback, DERIVATIVES)
         return Pause.EVALUATE
     if status.phase == _ASKED:
+        for callback in evaluator.callbacks:
+            keep_supplied_derivatives(callback)
+        status.phase = _CONFIRMING if has_constants(evaluator) and has_drifted(evaluator) else _DIFFERENCING
+        begin_confirmation(evaluator, False)
+    if status.phase == _CONFIRMING:
+        pause = confirm_constants(evaluator, precision)
+        if pause:
+            return pause
         status.phase = _DIFFERENCING
-        keep_supplied_derivatives(constraints)
-        keep_supplied_derivatives(objective)
     pause = estimate_missing(evaluator)
-    if pause:
-        return pause
-    status.phase = _NOT_ASKED
-    for k in range(2):
-        callback = evaluator.callbacks[k]
-        if not is_finite(k, callback.best_values, callback.best_jacobian, len(evaluator.x), remark):
-            status.exit = Exit.NOT_FINITE
-    return Pause.NONE
+    if pause == Pause.NONE:
+        status.phase = _NOT_ASKED
+        for k in range(2):
+            callback = evaluator.callbacks[k]
+            if not is_finite(k, callback.best_values, callback.best_jacobian, len(evaluator.x), remark):
+                status.exit = Exit.NOT_FINITE
+    return pause
 
 
 @kernel

@@ -7,6 +7,7 @@ import numpy as np
 from nag_e04.lssol import records
 from nag_e04.lssol import state as lssol
 from nag_e04.npsol import intervals, verification
+from nag_e04.npsol.differences import ERROR
 from nag_e04.npsol.events import Intervals, Iteration, MinorIteration, SubproblemEnd, Watch
 from nag_e04.npsol.state import DIRECTION, VALUE, Mark, Pause, Sqp, Stage
 from nag_e04.npsol.subproblem import feasibility_arrays
@@ -124,10 +125,13 @@ def _check(sqp: Sqp, elements: list[ElementCheck]) -> Check:
 
 
 def _intervals(sqp: Sqp) -> Intervals | None:
-    columns = np.flatnonzero(sqp.evaluator.intervals[:, 2])
+    columns = np.flatnonzero(sqp.evaluator.intervals[:, ERROR])
     if len(columns) == 0:
         return None
-    x, (forward, central, errors) = sqp.iterate.values[columns], sqp.evaluator.intervals[columns].T
+    x, (forward, central, errors) = (
+        sqp.iterate.values[columns],
+        sqp.evaluator.intervals[columns, : ERROR + 1].T,
+    )
     return Intervals(None, columns, x, forward * (1.0 + abs(x)), central * (1.0 + abs(x)), errors)
 
 

@@ -7,7 +7,14 @@ from nag_e04.linalg.vectors import copy, fill
 from nag_e04.lssol import state as lssol
 from nag_e04.lssol.phases import start
 from nag_e04.lssol.state import Solver, State, WorkingSet
-from nag_e04.npsol.differences import CENTRAL, FORWARD
+from nag_e04.npsol.constants import (
+    begin_confirmation,
+    confirm_constants,
+    count_marked,
+    has_constants,
+    shift_all_variables,
+)
+from nag_e04.npsol.differences import CENTRAL, ERROR, FORWARD
 from nag_e04.npsol.evaluation import (
     are_answers_finite,
     ask_at_point,
@@ -22,15 +29,10 @@ from nag_e04.npsol.hessian import (
     set_gauss_newton,
     set_identity,
 )
-from nag_e04.npsol.intervals import (
-    choose_intervals,
-    confirm_constants,
-    keep_shifted_values,
-    shift_all_variables,
-)
+from nag_e04.npsol.intervals import choose_intervals, first_interval
 from nag_e04.npsol.merit import Merit
 from nag_e04.npsol.problem import BOTH, Exit
-from nag_e04.npsol.state import NO_CALL, RUNNING, Callback, Evaluator, Mark, Pause, Sqp, Stage, Status
+from nag_e04.npsol.state import NO_CALL, RUNNING, Mark, Pause, Sqp, Stage, Status
 from nag_e04.npsol.step import move_to_best, place_point
 from nag_e04.npsol.subproblem import feasibility_arrays, forget_progress, run_active_set
 from nag_e04.npsol.verification import verify
@@ -73,6 +75,8 @@ def _take_arguments(sqp: Sqp) -> None:
         qp.problem.tolerances[j] = limits.linear_tolerance if j < linear else limits.nonlinear_tolerance
         qp.working.states[j] = qp.working.states[j] if limits.feasibility.warm else State.FREE
     copy(evaluator.x, given.x)
+    for j in range(len(evaluator.intervals)):
+        evaluator.intervals[j, CENTRAL] = evaluator.intervals[j, ERROR] = 0.0
     copy_matrix(qp.problem.c, given.a, linear - n if linear < len(iterate.values) else 0)
     _take_multipliers(sqp.merit)
     fill(qp.point.multipliers, 0.0)
@@ -155,20 +159,6 @@ def _evaluate_first(sqp: Sqp) -> int:
 
 
 @kernel
-def _count(callback: Callback, mark: int) -> int:
-    count = 0
-    for k in range(len(callback.marks)):
-        count += int(callback.marks[k] == mark)
-    return count
-
-
-@kernel
-def count_marked(evaluator: Evaluator, mark: int) -> int:
-    """How many derivatives of all the functions have this mark."""
-    return _count(evaluator.callbacks.constraints, mark) + _count(evaluator.callbacks.objective, mark)
-
-
-@kernel
 def _set_intervals(sqp: Sqp) -> int:
     """Take the difference intervals from the options, or choose them and find the constant elements.
 
@@ -184,12 +174,12 @@ def _set_intervals(sqp: Sqp) -> int:
                 return pause
             probe.column += 1
         probe.column, status.phase = 0, _CONFIRMING
-        if count_marked(evaluator, Mark.CONSTANT) > 0:
+        if has_constants(evaluator):
             status.phase = _SHIFTED
             return shift_all_variables(evaluator, limits.precision)
     if status.phase == _SHIFTED:
         status.phase = _CONFIRMING
-        keep_shifted_values(evaluator)
+        begin_confirmation(evaluator, True)
     if status.phase == _CONFIRMING:
         pause = confirm_constants(evaluator, limits.precision)
         if pause:
@@ -202,10 +192,13 @@ def _set_intervals(sqp: Sqp) -> int:
         if not automatic:
             intervals[j, FORWARD] = limits.forward_interval
             intervals[j, CENTRAL] = limits.forward_interval ** (2.0 / 3.0)
+        elif intervals[j, ERROR] == 0.0:  # none of its derivatives is missing yet
+            intervals[j, FORWARD] = 0.1 * first_interval(0.0, limits.precision)
+            intervals[j, CENTRAL] = first_interval(0.0, limits.precision)
         if limits.central_interval > 0.0:
             intervals[j, CENTRAL] = limits.central_interval
     for callback in evaluator.callbacks:
-        callback.call.complete = _count(callback, Mark.MISSING) == 0
+        callback.call.complete = count_marked(callback, Mark.MISSING) == 0
     status.phase = _CHOSEN if automatic else 0
     return Pause.INTERVALS if automatic else Pause.NONE
 

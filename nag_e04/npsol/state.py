@@ -127,7 +127,8 @@ class Evaluator(NamedTuple):
     observations: Vector
     """Empty unless the problem is one of least squares."""
     intervals: Matrix
-    """For each variable: its forward and central interval over 1 + |x|, and the error of the former."""
+    """For each variable: its forward and central interval over 1 + |x|; the error of the former; its value
+    at the first point; and how far from that the constant derivatives have been confirmed."""
     probe: Probe
 
 

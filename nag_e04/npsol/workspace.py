@@ -131,7 +131,7 @@ def _evaluator(problem: Problem, part: dict[str, Vector]) -> state.Evaluator:
         ),
     )
     differences = len(callbacks.constraints.marks) or len(callbacks.objective.marks)
-    intervals = np.zeros((len(x) if differences else 0, 3), order="F")
+    intervals = np.zeros((len(x) if differences else 0, 5), order="F")
     observations = _NO_VALUES if problem.observations is None else problem.observations
     return state.Evaluator(callbacks, x, part["lower"], part["upper"], observations, intervals, state.Probe())
 

@@ -12,7 +12,8 @@ from nag_e04.npsol.problem import DERIVATIVES
 from nag_e04.routines.arguments import Arrays
 from nag_e04.routines.e04udf import OPTIONS
 from nag_e04.routines.e04wbf import Logicals
-from nag_e04.routines.sqp_call import Call, Callee, Objective, SqpResult, obey, run
+from nag_e04.routines.procedures import obey
+from nag_e04.routines.sqp_call import Call, Callee, Objective, SqpResult, run
 
 
 class Objfun(Protocol):
@@ -97,9 +98,6 @@ def general_objective(call: Call, objfun: Any, objgrd: Any) -> Objective:
         return npsol.Function(evaluate, value, gradient.reshape(1, n), needed, complete), None
 
     return Objective(0, lambda: None, build)
-
-
-_objective = general_objective
 
 
 def _number(objf: Any) -> float:

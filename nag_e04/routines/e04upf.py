@@ -13,7 +13,8 @@ from nag_e04.routines.arguments import Arrays
 from nag_e04.routines.e04ucf import Confun
 from nag_e04.routines.e04uqf import OPTIONS
 from nag_e04.routines.e04wbf import Logicals
-from nag_e04.routines.sqp_call import Call, Callee, Objective, SqpResult, jacobian_for, obey, run
+from nag_e04.routines.procedures import obey
+from nag_e04.routines.sqp_call import Call, Callee, Objective, SqpResult, jacobian_for, run
 
 
 class Subfunctions(Protocol):
@@ -133,6 +134,3 @@ def fit_objective(call: Call, fit: Fit) -> Objective:
         return npsol.Function(evaluate, f, jacobian, needed, complete), observations
 
     return Objective(m, check, build)
-
-
-_Fit, _objective = Fit, fit_objective

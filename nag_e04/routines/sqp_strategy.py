@@ -10,7 +10,6 @@ from nag_e04.guarded.verdict import is_clearly_lower
 from nag_e04.jit import Vector, select
 from nag_e04.lssol import state as lssol
 from nag_e04.npsol import Estimate, Exit, Problem, Result, Termination, Watch
-from nag_e04.npsol.state import Mark
 from nag_e04.options.npsol import Options
 from nag_e04.options.strategy import Strategy
 
@@ -48,19 +47,13 @@ class Methods:
         )
         self.classical = npsol.Run(problem, estimate, options.parameters, watch, storage)
         self._evidence = gather(self.classical.sqp, self.start.x) if strategy is Strategy.AUTO else None
-        self._differences = len(self.classical.sqp.evaluator.intervals) > 0
+        self._work = n * (count + len(problem.objective.values))
 
     def succeeded(self) -> bool:
         """Whether the classical run has ended in a success that stands as it is."""
         if self.classical.status.exit != _OPTIMAL:
             return False
-        if self._evidence is None:
-            return True
-        sound = select(is_sound, self.classical.work >> 3)(self._evidence)
-        return sound and not (self._differences and self._has_constants())
-
-    def _has_constants(self) -> bool:
-        return any((each.marks == Mark.CONSTANT).any() for each in self.classical.sqp.evaluator.callbacks)
+        return self._evidence is None or select(is_sound, self._work)(self._evidence)
 
     def guarded(self, estimate: Estimate, watch: Watch | None, verify: bool) -> Result:
         """A run of the guarded method."""
@@ -96,15 +89,11 @@ class Methods:
         )
 
     def _rescue(self, first: Result) -> Outcome:
-        from nag_e04.guarded.sqp_hearing import constants_hold, wrong_derivative
+        from nag_e04.guarded.sqp_hearing import wrong_derivative
 
         sqp = self.classical.sqp
         if first.exit is Exit.WRONG_DERIVATIVES and (detail := wrong_derivative(self.problem, sqp)):
             return Outcome(first._replace(detail=detail))
-        assert self._evidence is not None
-        sound = first.exit is Exit.OPTIMAL and select(is_sound, 0)(self._evidence)
-        if sound and constants_hold(self.problem, sqp):
-            return Outcome(first)
         start, warm = self.start, self.options.parameters.warm
         estimate = start if warm else Estimate.cold(start.x, len(start.states))
         second = self.guarded(estimate, None, verify=False)
