@@ -12,8 +12,7 @@ from nag_e04.npsol.problem import DERIVATIVES
 from nag_e04.routines.arguments import Arrays
 from nag_e04.routines.e04udf import OPTIONS
 from nag_e04.routines.e04wbf import Logicals
-from nag_e04.routines.procedures import obey
-from nag_e04.routines.sqp_call import Call, Callee, Objective, SqpResult, run
+from nag_e04.routines.sqp_call import Call, Callee, Objective, SqpResult, obey, run
 
 
 class Objfun(Protocol):

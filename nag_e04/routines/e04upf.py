@@ -13,8 +13,7 @@ from nag_e04.routines.arguments import Arrays
 from nag_e04.routines.e04ucf import Confun
 from nag_e04.routines.e04uqf import OPTIONS
 from nag_e04.routines.e04wbf import Logicals
-from nag_e04.routines.procedures import obey
-from nag_e04.routines.sqp_call import Call, Callee, Objective, SqpResult, jacobian_for, run
+from nag_e04.routines.sqp_call import Call, Callee, Objective, SqpResult, jacobian_for, obey, run
 
 
 class Subfunctions(Protocol):

@@ -18,7 +18,6 @@ from nag_e04.routines import arguments
 from nag_e04.routines.arguments import Arrays, require
 from nag_e04.routines.ifail import InvalidInput, fail, refuse
 from nag_e04.routines.option_routines import OptionRoutines, Saved
-from nag_e04.routines.procedures import obey
 from nag_e04.routines.sqp_strategy import Methods, Outcome
 from nag_e04.routines.sqp_values import accept_values, refuse_values
 
@@ -98,6 +97,14 @@ class Objective(NamedTuple):
     """Refuses bad scalars."""
     build: Callable[[Arrays, bool, Callee], tuple[npsol.Function, Vector | None]]
     """The function and its observations, given whether all its derivatives are promised."""
+
+
+def obey(name: str, mode: Any) -> None:
+    """End the run if a callback has set MODE negative."""
+    if mode is not None:
+        mode = mode[0] if isinstance(mode, tuple) and len(mode) == 1 else mode
+        if mode is not None and arguments.integer(f"the MODE that {name} returns", mode) < 0:
+            raise npsol.Termination(int(mode))
 
 
 def jacobian_for(

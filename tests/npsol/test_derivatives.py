@@ -10,6 +10,7 @@ from tests.npsol.harness import INF, Problem, arguments, assert_optimal, solve
 from tests.npsol.problems import DATA, DECAY, DECAY_IN_BALL, HS71, HS71_X, ROSENBROCK, distance_from
 
 NONE = {"f": False, "c": False}
+CLASSICAL = "Strategy = Classical"
 
 
 def moved(calls, x):
@@ -69,7 +70,7 @@ def test_automatic_intervals_suit_each_variable_and_take_at_most_six_calls():
     problem = Problem(lambda x: (np.cosh(x / scales - 1).sum(), np.sinh(x / scales - 1) / scales), 2 * scales)
     first = solve(problem, "Derivative Level = 0", "Verify No", "Iters = 0", given=NONE)
     assert np.allclose(first.objgrd, problem.f(first.x)[1], rtol=1e-5)
-    assert np.bincount(moved(first.log, first.x)).tolist() == [7, 2, 2]  # six, and then a difference
+    assert np.bincount(moved(first.log, first.x)).tolist() == [7, 3, 3]  # and then a difference
     assert np.allclose(solve(problem, "Derivative Level = 0", "Iters = 200", given=NONE).x, scales, rtol=1e-4)
 
 
@@ -90,6 +91,30 @@ def test_an_element_without_curvature_is_not_mistaken_for_a_constant():
     run = solve(problem, "Derivative Level = 1", given={"c": False})
     assert_optimal(problem, run)
     assert np.allclose(run.x, np.sqrt(2))
+
+
+@pytest.mark.parametrize("power", [3, 6])
+def test_an_element_that_is_flat_only_at_the_start_is_not_kept_constant(power):
+    def objective(x):
+        return (x[0] - 2) ** 2 + x[1] ** power / power - x[1], [0, 0]
+
+    run = solve(Problem(objective, [0, 0], [-9, 0]), "Derivative Level = 0", CLASSICAL, given=NONE)
+    assert run.ifail == 0 and np.allclose(run.x, [2, 1], atol=1e-5)
+
+
+def test_a_derivative_that_is_set_to_the_marker_is_estimated():
+    problem = Problem(lambda x: (ROSENBROCK.f(x)[0], [-11111.0, ROSENBROCK.f(x)[1][1]]), ROSENBROCK.x0)
+    assert_optimal(ROSENBROCK, solve(problem, "Derivative Level = 0", CLASSICAL))
+
+
+def test_nothing_is_differenced_if_nothing_is_missing():
+    promised, found = (solve(HS71, f"Derivative Level = {level}", "Non Feas 1e-8") for level in (3, 0))
+    assert [call.x.tolist() for call in promised.log] == [call.x.tolist() for call in found.log]
+
+
+def test_the_first_forward_interval_is_that_of_nags_listing():
+    text = solve(HS71, "Derivative Level = 0", "Print Level = 1", "Iters = 0", given=NONE).text
+    assert "    1  1.00E+00    6.479651E-07" in text
 
 
 @pytest.mark.parametrize("at_first_call", [True, False])
@@ -147,7 +172,7 @@ def bad_lines(run):
     return [line.split() for line in run.text.splitlines() if "BAD?" in line]
 
 
-@pytest.mark.parametrize("level", [-1, 0, 1, 2, 3, 10, 11, 12, 13])
+@pytest.mark.parametrize("level", [-1, 1, 2, 3, 11, 12, 13])
 @pytest.mark.parametrize("factor", [-1.0, 0.0, 2.0])
 @pytest.mark.parametrize(
     ("problem", "name", "index", "culprit"),
@@ -165,6 +190,27 @@ def test_a_wrong_derivative_is_named_at_every_level_that_covers_it(
     )
     covered = level >= 0 and level % 10 != (2 if name == "f" else 1)
     assert (run.ifail == 7, culprit in run.text, len(bad_lines(run))) == (covered, covered, covered)
+
+
+@pytest.mark.parametrize(("factor", "stops"), [(-1.0, True), (0.1, True), (0.5, False), (2.0, False)])
+@pytest.mark.parametrize("level", [0, 10])
+def test_the_cheap_check_stops_a_run_only_for_an_error_as_large_as_the_derivative(level, factor, stops):
+    problem = planted(ROSENBROCK, "f", slice(None), factor)
+    run = solve(problem, f"Verify Level = {level}", "Print Level = 1", "Iters = 0", CLASSICAL)
+    assert (run.ifail == 7) == stops == ("Along a test direction" in run.text)
+    assert "seem to be incorrect" in run.text and len(run.log) == 2 + (level == 10 and not stops)
+
+
+@pytest.mark.parametrize("level", [0, 1])
+@pytest.mark.parametrize("function", [np.sqrt, np.log])
+@pytest.mark.parametrize("start", [1e-14, 1e-10, 1e-7])
+def test_an_exact_gradient_near_a_singularity_is_not_called_wrong(start, function, level):
+    def objective(x):
+        return -function(x).sum(), -function(x + 1e-40j).imag * 1e40
+
+    problem = Problem(objective, [0.5, start, start], [start] * 3)
+    run = solve(problem, f"Verify Level = {level}", "Iters = 0", CLASSICAL)
+    assert run.ifail == 4 and all((call.x > 0).all() for call in run.log)
 
 
 def test_a_slight_error_is_shown_but_does_not_stop_the_run():

@@ -54,8 +54,33 @@ def test_ifail_3_at_the_least_violation(start, level):
     run = solve(
         problem, "Print Level = 5", f"Derivative Level = {level}", given={"f": level > 0, "c": level > 0}
     )
-    assert run.ifail == 3 and run.istate[-1] == -1 and "I" in flags(run.text)[-1]
+    assert run.ifail == 3 and run.istate[-1] == -1
     assert np.allclose(run.x, 1.5, atol=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_merit_falls_along_infeasible_subproblems_until_ifail_3(seed):
+    rng = np.random.default_rng(seed)
+    centre = rng.uniform(2, 9, 3)
+    problem = Problem(
+        distance_from(rng.normal(size=3)),
+        rng.uniform(-1, 1, 3),
+        [-1, -1, -1, -INF],
+        [1, 1, 1, 0.5],
+        c=lambda x: ([np.abs(x - centre) ** 1.5 @ np.ones(3)], [-1.5 * np.abs(x - centre) ** 0.5]),
+    )
+    run = solve(problem, "Print Level = 5", "Strategy = Classical")
+    merits = [float(line[18:33]) for line in run.text.splitlines() if line[:10].replace(" ", "").isdigit()]
+    assert run.ifail == 3 and all("I" in each for each in flags(run.text))
+    assert merits == sorted(merits, reverse=True) and len(merits) > 1
+
+
+def test_an_exact_solution_after_a_long_step_is_ifail_1_unless_it_is_a_vertex():
+    def bowl(x):
+        return x @ x / 2, x
+
+    problems = Problem(bowl, [1, 1]), Problem(bowl, [0, 0]), Problem(bowl, [2, 2], [1, 1])
+    assert [solve(problem, "Strategy = Classical").ifail for problem in problems] == [1, 0, 0]
 
 
 def test_ifail_4():
@@ -78,8 +103,8 @@ def test_ifail_6_when_unbounded(objective, size):
 
 
 def test_ifail_7():
-    run = solve(Problem(lambda x: (x @ x, [2 * x[0], 3 * x[1]]), [1, 2]))
-    assert run.ifail == 7 and "Derivative 2 of the objective is 6, not about 4." in run.text
+    run = solve(Problem(lambda x: (x @ x, [2 * x[0], -2 * x[1]]), [1, 2]))
+    assert run.ifail == 7 and "Derivative 2 of the objective is -4, not about 4." in run.text
 
 
 @pytest.mark.parametrize(

@@ -20,8 +20,8 @@ def lines(text):
     return NOISE.sub("noise", text).replace("17.01402    \n", "17.01402\n").split("\n")
 
 
-def test_the_manuals_listing():
-    assert lines(example_listing("e04upf")) == lines((reference_folder() / "e04upf/mark18.r").read_text())
+def test_the_manuals_listing_in_every_character():
+    assert example_listing("e04upf") == (reference_folder() / "e04upf/mark18.r").read_text()
 
 
 @pytest.mark.parametrize("name", ["e04upf", "e04uqf", "e04ucf"])

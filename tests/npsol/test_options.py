@@ -95,11 +95,11 @@ def test_the_families_keep_their_options_apart():
     assert solve(HS71).ifail == 0
 
 
-def test_a_warm_start_at_the_solution_needs_no_iteration():
+def test_a_warm_start_at_the_solution_needs_one_step_to_be_seen_to_converge():
     cold = solve(HS71, "Hessian = Yes")
     warm = solve(HS71, "Warm Start", x=cold.x, istate=cold.istate, clamda=cold.clamda, r=cold.r)
     assert_optimal(HS71, warm)
-    assert warm.iter == 0
+    assert warm.iter == 1 and len(warm.log) == 6
 
 
 def test_a_warm_start_resumes_an_interrupted_run():
