@@ -15,7 +15,7 @@ _REMARKS = {
     "M": "the Hessian update was modified to stay positive definite",
     "I": "its linearized constraints cannot all be met",
     "C": "derivatives come from central differences",
-    "L": "the Step Limit shortened the step",
+    "L": "the step went beyond the Step Limit",
     "R": "the Hessian was factorized afresh",
 }
 _ROUNDING = 1e-14
