@@ -193,6 +193,7 @@ def _move_in_bracket(search: Search, move: float, ahead: float) -> float:
         limit, fallback = ahead, 0.5 * ahead
         search.factor = search.factor / _GROWTH if abs(search.overshoots) >= 3 else 1.0
         move *= search.factor
+        fallback *= search.factor if search.second_value == math.inf else 1.0
     elif behind < 1.0:  # it extrapolates, and may go about the geometric mean of the two distances
         limit = fallback = 0.5 * ahead * math.sqrt(behind)
     else:

@@ -1,7 +1,7 @@
 """The major iterations: solve a subproblem, test, search along its solution, update the Hessian."""
 
 from nag_e04.foreign import call_back
-from nag_e04.jit import entry, kernel
+from nag_e04.jit import entry, inlined, kernel
 from nag_e04.jit.marks import check_signals
 from nag_e04.lssol.state import State
 from nag_e04.npsol.constants import begin_confirmation, confirm_constants, has_constants, has_drifted
@@ -23,7 +23,7 @@ from nag_e04.npsol.subproblem import solve_subproblem
 _NOT_ASKED, _ASKED, _CONFIRMING, _DIFFERENCING = range(4)
 
 
-@kernel
+@inlined
 def major_iterations(sqp: Sqp) -> int:
     """The method. It goes on from `status.stage` until a step pauses, or until there is an exit."""
     evaluator, qp, limits, search, status = sqp.evaluator, sqp.qp, sqp.limits, sqp.search, sqp.status

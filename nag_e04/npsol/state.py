@@ -188,7 +188,7 @@ class Limits(NamedTuple):
     feasibility: Controls
     """For the search for a first feasible point."""
     batch: int
-    """The minor iterations between two pauses."""
+    """The minor iterations between two pauses; 1 if they are watched."""
     watched: int
     """Bit k is set if the caller wants `Pause` k."""
 

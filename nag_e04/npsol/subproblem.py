@@ -46,8 +46,11 @@ def run_active_set(solver: Solver, batch: int, status: Status) -> int:
         status.phase = _NOT_BEGUN
         return Pause.NONE
     status.minor_exit = iterate(solver, 0 if status.phase == _NOT_BEGUN and batch == 1 else batch)
-    status.phase = _ITERATING if status.minor_exit == lssol.Exit.RUNNING else _ENDED
-    return Pause.MINOR if status.phase == _ITERATING else Pause.MINOR_END
+    if status.minor_exit == lssol.Exit.RUNNING:
+        status.phase = _ITERATING
+        return Pause.MINOR
+    status.phase = _ENDED if batch == 1 else _NOT_BEGUN
+    return Pause.MINOR_END if batch == 1 else Pause.NONE
 
 
 @kernel
