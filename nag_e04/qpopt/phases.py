@@ -95,6 +95,7 @@ def evaluate(qp: Qp) -> None:
         x = point.values[:n]
         multiply(qp.hessian, x, g, point.scratch)
         progress.objective = dot(problem.linear, x) + 0.5 * dot(g, x)
-        progress.g_size = norm(problem.linear) + status.h_size * norm(x)
+        reach = max(norm(x), progress.step * norm(point.rates[:n]))  # x bears the last step's rounding error
+        progress.g_size = norm(problem.linear) + status.h_size * reach
         add_multiple(g[: len(problem.linear)], 1.0, problem.linear)
         to_q_basis(working, factors.q, g, g, point.scratch)

@@ -150,3 +150,8 @@ def test_the_guarded_door_proves_a_ray_of_negative_curvature():
         Program(np.empty((0, 2)), *bounds, np.zeros(2), Form.HESSIAN, np.diag([1.0, -1]))
     )
     assert outcome.exit == Exit.UNBOUNDED and outcome.certificate[0] == 0 < outcome.certificate[1]
+
+
+def test_rounding_error_at_the_origin_is_not_taken_for_a_multiplier():
+    out = solve(random_problem(1329, "convex", most=14), CLASSICAL, "Crash Tolerance = 1")
+    assert (out.ifail, out.iter) == (1, 5) and abs(out.x).max() < 1e-13
