@@ -11,12 +11,14 @@ from numpy.typing import NDArray
 from nag_e04.foreign.argument_lists import CALLBACKS, Argument, parse
 
 _REAL = np.dtype(np.float64)
+_COMPILED: Any = ctypes.CFUNCTYPE(None).__base__
+"""The class of all ctypes functions."""
 
 
 def address_of(array: NDArray[Any]) -> int:
     """Where an array starts. The first way is three times quicker."""
     try:
-        return ctypes.addressof(ctypes.c_char.from_buffer(array.T))
+        return ctypes.addressof(ctypes.c_char.from_buffer(array.T))  # type: ignore[arg-type]
     except (TypeError, ValueError):  # read-only, strided or empty
         return int(array.ctypes.data)
 
@@ -92,7 +94,7 @@ def _value(cell: Any) -> float:
 def adopt(name: str, value: Any, kind: str, iuser: Any, ruser: Any) -> Any:
     """A Numba cfunc or a ctypes function as a `Subroutine` with the list `kind`; anything else as it is."""
     function = value.ctypes if type(value).__name__ == "CFunc" else value
-    if not isinstance(function, ctypes._CFuncPtr):
+    if not isinstance(function, _COMPILED):
         return value
     arguments, declared = parse(CALLBACKS[kind]), function.argtypes
     if declared is not None:

@@ -57,7 +57,9 @@ class Repeat(Arrays):
         self._copied: list[Step] = []
         self._memory: list[Any] = []
 
-    def _contiguous(self, name: str, part: NDArray[Any], dtype: np.dtype[Any], intent: Intent) -> Any:
+    def _contiguous(
+        self, name: str, part: NDArray[Any], dtype: np.dtype[Any], intent: Intent
+    ) -> NDArray[Any]:
         name = name if name in self._call.places else _STANFORDS_NAMES[name]
         if name in self._moving:
             array = self._copy(part, dtype, intent)
@@ -142,10 +144,10 @@ class Repeats:
 
     def serve(self, routine: bytes, addresses: Any) -> bool:
         """Serve a call with a kept solve, if one fits."""
-        kept = self._kept.get(routine)
-        for _ in range(len(kept) if kept else 0):
+        kept = self._kept[routine]
+        for _ in range(len(kept)):
             try:
-                repeat = kept.popleft()  # type: ignore[union-attr]
+                repeat = kept.popleft()
             except IndexError:  # other threads have the rest
                 return False
             options, ifail = repeat.options, _OTHER_VALUES
@@ -155,8 +157,8 @@ class Repeats:
                 if options is not None:
                     options.common.after_solve(True)
                 self._unload(repeat.plan, addresses, *repeat.prepared.solve(ifail))  # type: ignore[union-attr]
-                self._kept[routine].appendleft(repeat)
+                kept.appendleft(repeat)
                 return True
             if ifail != _MOVED or not repeat.note_moves(addresses):
-                self._kept[routine].append(repeat)
+                kept.append(repeat)
         return False

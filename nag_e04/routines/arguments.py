@@ -164,7 +164,9 @@ class Arrays:
             rows = max(rows, leading) if whole else rows
         return self.matrix(name, value, rows, columns, leading, intent)
 
-    def _contiguous(self, name: str, part: NDArray[Any], dtype: np.dtype[Any], intent: Intent) -> Any:
+    def _contiguous(
+        self, name: str, part: NDArray[Any], dtype: np.dtype[Any], intent: Intent
+    ) -> NDArray[Any]:
         if part.dtype == dtype and (flags := part.flags).f_contiguous and flags.aligned:
             return part
         return self._copy(part, dtype, intent)

@@ -82,7 +82,7 @@ class Store(OptionRoutines):
     def for_solver(self, saved: Saved | None = None) -> Settings:
         """A copy of the options, which does not ask for a listing that would go nowhere."""
         settings = super().for_solver()
-        if Files.of(settings).listing == SILENT and "monitoring_file" not in settings.values:
+        if settings.get("print_file", _PRINT_FILE) <= 0 and "monitoring_file" not in settings.values:
             settings.values |= dict.fromkeys(self.table.options.keys() & _PRINT_LEVELS, 0)
         return settings
 

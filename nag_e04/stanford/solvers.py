@@ -70,9 +70,9 @@ def npsol(
 
 def nlssol(
     m: int, n: int, nclin: int, ncnln: int, lda: int, ldcj: int, ldfj: int, ldr: int, a: ArrayLike | None,
-    bl: ArrayLike, bu: ArrayLike, funcon: Callback | None, funobj: Callback, istate: Integers, c: Reals | None,
-    cjac: Reals | None, y: ArrayLike, f: Reals, fjac: Reals, clamda: Reals, r: Reals, x: Reals, iw: Integers,
-    leniw: int, w: Reals, lenw: int,
+    bl: ArrayLike, bu: ArrayLike, funcon: Callback | None, funobj: Callback, istate: Integers,
+    c: Reals | None, cjac: Reals | None, y: ArrayLike, f: Reals, fjac: Reals, clamda: Reals, r: Reals,
+    x: Reals, iw: Integers, leniw: int, w: Reals, lenw: int,
 ) -> NpsolResult:  # fmt: skip
     """Minimize half the sum of the squares of y - f(x) under `npsol`'s constraints.
 
