@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nag_e04.guarded.presolve.model import END, STALE, TOLERANCE, Model, touch_with_crossing
+from nag_e04.guarded.presolve.model import END, STALE, TOLERANCE, Links, Model, find, touch_with_crossing
 from nag_e04.guarded.presolve.rows import Ranges, find_range
 from nag_e04.guarded.presolve.steps import BY_SIGN, Tape, fix_column, merge, substitute
 from nag_e04.jit import Bytes, Vector, kernel
@@ -11,7 +11,8 @@ from nag_e04.sqopt.problem import State
 _SHORT_ROW = 50
 """The range of a longer row is not found again for each of its columns."""
 _PIVOT_SHARE = 0.01
-_MOST_FILL = 3
+_MOST_FILL, _MOST_NEW = 20, 300
+"""An elimination may add so many more entries than it removes, and change so many."""
 
 
 @kernel
@@ -73,8 +74,19 @@ def examine_column(model: Model, tape: Tape, ranges: Ranges, j: int) -> None:
             merge(model, tape, r, j, -a)
         elif abs(right) < np.inf and _is_implied_free(model, ranges, j):
             substitute(model, tape, j, r, a, right)
-        elif model.lower[r] == model.upper[r]:
-            merge(model, tape, r, j, -a)
+
+
+@kernel
+def _fills_little(links: Links, j: int, r: int, allowed: int) -> bool:
+    """Whether eliminating x_j by row r creates no more entries than allowed."""
+    across = links.first[r]
+    while across != END and allowed >= 0:
+        down = links.first[j]
+        while down != END:
+            allowed -= find(links, int(links.crossing[across]), int(links.crossing[down])) == END
+            down = links.after[down]
+        across = links.after[across]
+    return allowed >= 0
 
 
 @kernel
@@ -87,15 +99,17 @@ def aggregate(model: Model, tape: Tape, ranges: Ranges, j: int) -> None:
         if model.lower[r] == model.upper[r] and links.length[r] < width:
             chosen, width, pivot = r, int(links.length[r]), a
         largest, node = max(largest, abs(a)), links.after[node]
-    new = (height - 1) * (width - 1)
-    if chosen == END or new - (height + width - 1) > _MOST_FILL:
+    new, gone = (height - 1) * (width - 1), height + width - 1
+    if chosen == END or new > max(_MOST_NEW, gone) or model.counts.entries + new > len(links.value):
         return
-    if model.counts.entries + new <= len(links.value) and _is_implied_free(model, ranges, j):
-        if abs(pivot) < _PIVOT_SHARE * largest:
-            find_range(model, ranges, chosen)
-            largest = ranges.largest[chosen - model.counts.n]
-        if abs(pivot) >= _PIVOT_SHARE * largest:
-            substitute(model, tape, j, chosen, pivot, model.lower[chosen])
+    if not _is_implied_free(model, ranges, j):
+        return
+    if abs(pivot) < _PIVOT_SHARE * largest:
+        find_range(model, ranges, chosen)
+        if abs(pivot) < _PIVOT_SHARE * ranges.largest[chosen - model.counts.n]:
+            return
+    if new <= gone + _MOST_FILL or _fills_little(links, j, chosen, gone + _MOST_FILL):
+        substitute(model, tape, j, chosen, pivot, model.lower[chosen])
 
 
 @kernel

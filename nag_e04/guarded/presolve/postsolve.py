@@ -78,7 +78,7 @@ def _undo_merge(point: Point, line: int, j: int, reals: Vector, lower: float, up
     If the sum is free but not basic, one of the two may be left between its bounds.
     """
     x, z, states = point.x, point.multipliers, point.states
-    ratio, low, high, price = reals[0], reals[1], reals[2], reals[3]
+    ratio, low, high = reals[0], reals[1], reals[2]
     total, state = x[line], states[line]
     z[j] = ratio * z[line]
     bound = lower if _mirrored(state, ratio) == State.LOWER else upper
@@ -96,7 +96,6 @@ def _undo_merge(point: Point, line: int, j: int, reals: Vector, lower: float, up
             else:
                 states[j], states[line] = state, held
     x[line] = total - ratio * x[j]
-    z[line] += price
     if low == high:
         states[line] = _by_sign(z[line])
 

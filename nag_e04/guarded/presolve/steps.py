@@ -21,7 +21,7 @@ from nag_e04.jit import Int32Vector, IntVector, Vector, inlined, kernel
 
 BY_SIGN = -1
 """In place of a state: both bounds hold, so the multiplier decides."""
-INTEGERS, REALS = 6, 4
+INTEGERS, REALS = 6, 3
 """The fields of a step. The integers are its kind, two lines, a code, and the span of its saved entries."""
 
 
@@ -162,22 +162,10 @@ def substitute(model: Model, tape: Tape, j: int, r: int, pivot: float, right: fl
 
 @kernel
 def merge(model: Model, tape: Tape, line: int, j: int, ratio: float) -> None:
-    """Let a variable stand for itself plus ratio * x_j, where column j is that multiple of its own.
-
-    If it is a row's variable and x_j has a cost, the row is an equation, which passes the cost on.
-    """
-    counts, links, lower, upper = model.counts, model.links, model.lower, model.upper
-    passes_cost = line >= counts.n and model.cost[j] != 0.0
+    """Let a variable stand for itself plus ratio * x_j, where column j and its cost are that multiple."""
+    counts, lower, upper = model.counts, model.lower, model.upper
     at = _note(tape, counts, Step.MERGE, line, j, 0)
     tape.reals[at], tape.reals[at + 1], tape.reals[at + 2] = ratio, lower[line], upper[line]
-    tape.reals[at + 3] = price = -model.cost[j] / ratio if passes_cost else 0.0
-    node = links.first[line]
-    while passes_cost and node != END:
-        other = links.crossing[node]
-        model.cost[other] = net(model.cost[other], -price * links.value[node >> 1])
-        node = links.after[node]
-    if passes_cost:
-        counts.constant += price * lower[line]
     ends = ratio * lower[j], ratio * upper[j]
     lower[line], upper[line] = lower[line] + min(ends[0], ends[1]), upper[line] + max(ends[0], ends[1])
     remove_line(model, j)

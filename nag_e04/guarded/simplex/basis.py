@@ -3,7 +3,8 @@
 import numpy as np
 
 from nag_e04.guarded.simplex.factors import Factors, assemble, complete_with_slacks, eliminate
-from nag_e04.guarded.simplex.solves import Sparse, clear, solve, solve_transposed
+from nag_e04.guarded.simplex.triangle import Sparse
+from nag_e04.guarded.simplex.solves import clear, solve, solve_transposed
 from nag_e04.guarded.simplex.state import NONBASIC, Basics, Control, Rows, Variables
 from nag_e04.jit import IntVector, Vector, entry, inlined, kernel
 from nag_e04.sqopt.lu.elimination import Thresholds
@@ -86,7 +87,7 @@ def factorize(
             v.slot[j] = NONBASIC
     if missing > 0:
         complete_with_slacks(done, chosen, variables - m)
-    assemble(done, lu)
+    assemble(scratch, lu)
     for c in range(m):
         j, slot = chosen[c], done.row_of[c]
         v.slot[j], v.side[j] = slot, 0.0

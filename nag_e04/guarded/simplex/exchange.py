@@ -3,7 +3,7 @@
 import numpy as np
 
 from nag_e04.guarded.simplex.factors import Factors, Packed, replace_column
-from nag_e04.guarded.simplex.solves import Sparse
+from nag_e04.guarded.simplex.triangle import Sparse
 from nag_e04.guarded.simplex.state import NONBASIC, Basics, Control, Pause, Rows, Variables
 from nag_e04.jit import IntVector, Vector, inlined, kernel
 from nag_e04.sqopt.vectors import Compressed
@@ -26,35 +26,43 @@ def form_row(
     rows: Rows, rho: Sparse, row_of_slot: IntVector, row: Packed, sums: Vector, control: Control
 ) -> None:
     """row = rho'M, as a sum of the rows of M that rho names."""
-    entries, listed, count = 0, 0, 0
-    for t in range(rho.fill.count):
-        i = row_of_slot[rho.indices[t]]
-        entries += rows.split[i] - rows.start[i]
-    if 2 * entries > len(sums):
-        for t in range(rho.fill.count):
-            i, factor = row_of_slot[rho.indices[t]], rho.value[rho.indices[t]]
-            for k in range(rows.start[i], rows.split[i]):
-                sums[rows.indices[k]] += factor * rows.value[k]
-        for j in range(len(sums)):
-            row.indices[count], row.value[count] = j, sums[j]
-            count += abs(sums[j]) > _TINY
-            sums[j] = 0.0
-        listed = len(sums) // 2
-    else:
-        for t in range(rho.fill.count):
-            i, factor = row_of_slot[rho.indices[t]], rho.value[rho.indices[t]]
-            for k in range(rows.start[i], rows.split[i]):
-                j = rows.indices[k]
-                row.indices[listed] = j
-                listed += sums[j] == 0.0
-                sums[j] += factor * rows.value[k]
+    entries, listed, count, t = 0, 0, 0, 0
+    many = len(sums) // 3
+    if rho.fill.count * len(rows.value) > 2 * many * len(rows.split):
+        many = -1
+    while t < rho.fill.count:  # list the sums as they arise, until they are too many
+        i, factor = row_of_slot[rho.indices[t]], rho.value[rho.indices[t]]
+        k, length = rows.start[i], rows.split[i] - rows.start[i]
+        if listed + length > many:
+            break
+        while k < rows.split[i]:
+            j = rows.indices[k]
+            row.indices[listed] = j
+            listed += sums[j] == 0.0
+            sums[j] += factor * rows.value[k]
+            k += 1
+        entries, t = entries + length, t + 1
+    if t == rho.fill.count:
         for k in range(listed):
             j = row.indices[k]
             row.indices[count], row.value[count] = j, sums[j]
             count += abs(sums[j]) > _TINY
             sums[j] = 0.0
+    else:
+        for rest in range(t, rho.fill.count):
+            i, factor = row_of_slot[rho.indices[rest]], rho.value[rho.indices[rest]]
+            k = rows.start[i]
+            entries += rows.split[i] - k
+            while k < rows.split[i]:
+                sums[rows.indices[k]] += factor * rows.value[k]
+                k += 1
+        for j in range(len(sums)):
+            value = sums[j]
+            row.indices[count], row.value[count], sums[j] = j, value, 0.0
+            count += abs(value) > _TINY
+        listed = len(sums) // 2
     control.row_entries = count
-    control.work += entries + 8 * rho.fill.count + 2 * listed + 4 * count
+    control.work += entries + 6 * rho.fill.count + listed + 3 * count
 
 
 @inlined

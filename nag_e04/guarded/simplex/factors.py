@@ -14,13 +14,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nag_e04.guarded.simplex.triangle import Triangle, allocate_triangle, form_stream
 from nag_e04.jit import Int32Vector, IntVector, Record, Vector, kernel
 from nag_e04.sqopt.lu.dense import eliminate_dense
 from nag_e04.sqopt.lu.elimination import UNPIVOTED, Elimination, Thresholds, has_room, record_pivot
 from nag_e04.sqopt.lu.factorize import Scratch
 from nag_e04.sqopt.lu.markowitz import eliminate_sparse, load_bump
 from nag_e04.sqopt.lu.singletons import list_rows, peel_columns, peel_rows, pivot_on_unit_columns
-from nag_e04.sqopt.lu.storage import ELBOW_ROOM, Lines, allocate_lines, append, lay_out, make_room
+from nag_e04.sqopt.lu.storage import ELBOW_ROOM, append, lay_out, make_room
 from nag_e04.sqopt.vectors import Compressed
 
 
@@ -44,13 +45,10 @@ class Packed(NamedTuple):
 
 
 class Factors(NamedTuple):
-    """The off-diagonal parts of L and U, each by columns and by rows."""
+    """B = L U, but for the order of the rows."""
 
-    l_columns: Lines
-    l_rows: Lines
-    u_columns: Lines
-    u_rows: Lines
-    reciprocal: Vector
+    lower: Triangle
+    upper: Triangle
     slot_of_row: IntVector
     row_of_slot: IntVector
     eta: Packed
@@ -62,15 +60,13 @@ class Factors(NamedTuple):
     sizes: Sizes
 
 
-def allocate_factors(m: int, slots: int, capacity: int) -> Factors:
-    """Room for factors of order m with `capacity` entries in each triangle."""
-    rows, indices, values = np.empty((2, m), np.int64), np.empty((2, slots), np.int32), np.empty((3, slots))
+def allocate_factors(slots: int, done: Elimination) -> Factors:
+    """Room for the factors of an elimination. Their streams share its lists of entries."""
+    rows = np.empty((2, len(done.sequence)), np.int64)
+    indices, values = np.empty((2, slots), np.int32), np.empty((3, slots))
     return Factors(
-        allocate_lines(slots, capacity),
-        allocate_lines(slots, capacity),
-        allocate_lines(slots, capacity),
-        allocate_lines(slots, capacity),
-        values[2],
+        allocate_triangle(slots, values[2, :0], done.lower),
+        allocate_triangle(slots, values[2], done.upper),
         rows[0],
         rows[1],
         Packed(indices[0], values[0]),
@@ -127,54 +123,58 @@ def complete_with_slacks(done: Elimination, chosen: IntVector, n: int) -> None:
 
 
 @kernel
-def assemble(done: Elimination, lu: Factors) -> None:
-    """Number the rows and columns by their slots, and sort the entries into lines."""
-    m, len_l, len_u = len(done.sequence), done.tally.len_l, done.tally.len_u
+def _fill_triangle(t: Triangle, i: Int32Vector, j: Int32Vector, value: Vector, scratch: Scratch) -> None:
+    """Sort the entries (i[k], j[k], value[k]) into lines, and then into the stream."""
+    rows, columns = t.rows, t.columns
+    for slot in range(len(rows.end)):
+        rows.end[slot] = columns.end[slot] = 0
+    for k in range(len(value)):
+        rows.end[i[k]] += 1
+        columns.end[j[k]] += 1
+    lay_out(rows, 0)
+    lay_out(columns, 1)
+    for k in range(len(value)):
+        append(rows, i[k], j[k], value[k])
+        append(columns, j[k], i[k], value[k])
+    t.extent.slots, t.extent.entries = len(scratch.counts), len(value)
+    form_stream(t, scratch.counts, scratch.active.rows.indices, scratch.active.columns.indices)
+
+
+@kernel
+def assemble(scratch: Scratch, lu: Factors) -> None:
+    """Number the rows and columns by their slots, and store the triangles."""
+    done = scratch.done
+    m, len_l, len_u, lower, upper = len(done.sequence), done.tally.len_l, done.tally.len_u, done.lower, done.upper
     for slot in range(m):
         r = done.sequence[slot]
-        lu.slot_of_row[r], lu.row_of_slot[slot], lu.reciprocal[slot] = slot, r, 1.0 / done.pivot[r]
+        lu.slot_of_row[r], lu.row_of_slot[slot], lu.upper.reciprocal[slot] = slot, r, 1.0 / done.pivot[r]
         done.row_of[done.column_of[r]] = slot
-    for entries, count, columns, rows, room in (
-        (done.lower, len_l, lu.l_columns, lu.l_rows, 0),
-        (done.upper, len_u, lu.u_columns, lu.u_rows, 2),
-    ):
-        for slot in range(len(rows.end)):
-            rows.end[slot] = columns.end[slot] = 0
-        for k in range(count):
-            i, j = lu.slot_of_row[entries.row[k]], done.row_of[entries.column[k]]
-            entries.row[k], entries.column[k] = i, j
-            rows.end[i] += 1
-            columns.end[j] += 1
-        lay_out(columns, 0)
-        lay_out(rows, room)
-        for k in range(count):
-            i, j, value = entries.row[k], entries.column[k], entries.value[k]
-            rows.indices[rows.end[i]], rows.value[rows.end[i]] = j, value
-            columns.indices[columns.end[j]], columns.value[columns.end[j]] = i, value
-            rows.end[i] += 1
-            columns.end[j] += 1
+    for k in range(len_l):
+        lower.row[k], lower.column[k] = lu.slot_of_row[lower.row[k]], done.row_of[lower.column[k]]
+    for k in range(len_u):
+        upper.row[k], upper.column[k] = lu.slot_of_row[upper.row[k]], done.row_of[upper.column[k]]
+    _fill_triangle(lu.lower, lower.row, lower.column, lower.value[:len_l], scratch)
+    _fill_triangle(lu.upper, upper.column, upper.row, upper.value[:len_u], scratch)
     lu.sizes.slots, lu.sizes.fresh_entries, lu.sizes.added_entries = m, len_l + len_u + m, 0
 
 
 @kernel
-def add_border(
-    lines: Lines, crossing: Lines, slot: int, border: Packed, count: int, factor: float, reciprocal: Vector
-) -> bool:
-    """Make `factor` times the border, less its retired slots, a new line. False if the storage is full."""
-    last = len(lines.start) - 1
-    end = lines.start[last]
-    if end + count > len(lines.indices):
+def _add_row(t: Triangle, row: Packed, count: int, factor: float, reciprocal: Vector) -> bool:
+    """Border a triangle with `factor` times a row, less its retired slots. False if the storage is full."""
+    rows, slot, last = t.rows, t.extent.slots, len(t.rows.start) - 1
+    rows.start[slot] = end = rows.start[last]
+    if end + count > len(rows.indices):
         return False
-    lines.start[slot] = end
     for k in range(count):
-        i, value = border.indices[k], factor * border.value[k]
-        if reciprocal[i] != 0.0:
-            if not make_room(crossing, i, 1):
+        j, value = row.indices[k], factor * row.value[k]
+        if reciprocal[j] != 0.0:
+            if not make_room(t.columns, j, 1):
                 return False
-            append(crossing, i, slot, value)
-            lines.indices[end], lines.value[end] = i, value
+            append(t.columns, j, slot, value)
+            rows.indices[end], rows.value[end] = j, value
             end += 1
-    lines.end[slot] = lines.start[last] = end
+    rows.end[slot] = rows.start[last] = end
+    t.extent.slots, t.extent.entries = slot + 1, t.extent.entries + count
     return True
 
 
@@ -184,10 +184,10 @@ def replace_column(lu: Factors, p: int, pivot: float) -> bool:
 
     `pivot` is element p of that column's solution. False means that the factors must be computed afresh.
     """
-    sizes, slot, old = lu.sizes, lu.sizes.slots, lu.reciprocal[p]
-    fits = add_border(lu.l_rows, lu.l_columns, slot, lu.eta, sizes.eta_entries, -1.0 / old, lu.reciprocal)
-    lu.reciprocal[p], lu.reciprocal[slot] = 0.0, old / pivot
-    fits &= add_border(lu.u_columns, lu.u_rows, slot, lu.spike, sizes.spike_entries, 1.0, lu.reciprocal)
-    sizes.slots = slot + 1
+    sizes, reciprocal = lu.sizes, lu.upper.reciprocal
+    fits = _add_row(lu.lower, lu.eta, sizes.eta_entries, -1.0 / reciprocal[p], reciprocal)
+    reciprocal[sizes.slots], reciprocal[p] = reciprocal[p] / pivot, 0.0
+    fits &= _add_row(lu.upper, lu.spike, sizes.spike_entries, 1.0, reciprocal)
+    sizes.slots += 1
     sizes.added_entries += sizes.eta_entries + sizes.spike_entries
-    return fits and slot + 1 < len(lu.reciprocal)
+    return fits and sizes.slots < len(reciprocal)

@@ -1,37 +1,9 @@
-"""Solving with B and B' in place, at a cost that follows the nonzeros of the result."""
-
-from typing import NamedTuple
-
-import numpy as np
+"""Solving with B and B' in place."""
 
 from nag_e04.guarded.simplex.factors import Factors, Packed
-from nag_e04.jit import Int32Vector, IntVector, Record, Vector, inlined, kernel
-from nag_e04.sqopt.lu.storage import Lines
-from nag_e04.sqopt.vectors import NEGLIGIBLE, PLACEHOLDER, Compressed
-
-# The top six bits of 2^k times this de Bruijn number differ for each k, so a table gives k back.
-_DE_BRUIJN = 0x03F79D71B4CB0A89
-_BIT_NUMBER = np.argsort([((_DE_BRUIJN << k) >> 58) & 63 for k in range(64)])
-_ONE = np.int64(1)
-
-_DENSE = 0.25
-"""Beyond this share of nonzeros it is cheaper to look at every slot than to track them."""
-
-
-class Fill(Record):
-    """How many nonzeros a vector has, and how many it tends to have after each half of a solve."""
-
-    count: int
-    halfway: float
-    usual: float
-
-
-class Sparse(NamedTuple):
-    """An array over the slots that is zero except at indices[:fill.count]."""
-
-    value: Vector
-    indices: Int32Vector
-    fill: Fill
+from nag_e04.guarded.simplex.triangle import Sparse, substitute
+from nag_e04.jit import IntVector, kernel
+from nag_e04.sqopt.vectors import PLACEHOLDER, Compressed
 
 
 @kernel
@@ -61,76 +33,6 @@ def add_column(v: Sparse, matrix: Compressed, j: int, factor: float, slot_of_row
     v.fill.count = count
 
 
-@inlined
-def _substitute_all(lines: Lines, scale: Vector, v: Sparse, slots: int, backwards: bool) -> int:
-    y, count, work = v.value, 0, 0
-    for step in range(slots):
-        p = slots - 1 - step if backwards else step
-        value = y[p] * scale[p] if len(scale) > 0 else y[p]
-        matters = abs(value) > NEGLIGIBLE
-        y[p], v.indices[count] = value if matters else 0.0, p
-        count += matters
-        first = lines.start[p]
-        length = (lines.end[p] - first) * matters  # one branch a slot for the processor to guess, not two
-        work += length
-        for k in range(first, first + length):
-            y[lines.indices[k]] -= value * lines.value[k]
-    v.fill.count = count
-    return work + 2 * slots + 4 * count
-
-
-@inlined
-def _substitute_reached(
-    lines: Lines, scale: Vector, v: Sparse, slots: int, backwards: bool, pending: IntVector
-) -> int:
-    y, count, work = v.value, 0, 0
-    mirror, words = 63 if backwards else 0, (slots + 63) >> 6
-    for k in range(v.fill.count):
-        i = v.indices[k]
-        pending[i >> 6] |= _ONE << ((i & 63) ^ mirror)
-    for step in range(words):
-        word = words - 1 - step if backwards else step
-        while pending[word] != 0:
-            bits = pending[word]
-            pending[word] = bits & (bits - 1)
-            p = 64 * word + (_BIT_NUMBER[(((bits & -bits) * _DE_BRUIJN) >> 58) & 63] ^ mirror)
-            value = y[p] * scale[p] if len(scale) > 0 else y[p]
-            matters = abs(value) > NEGLIGIBLE
-            y[p], v.indices[count] = value if matters else 0.0, p
-            count += matters
-            first = lines.start[p]
-            length = (lines.end[p] - first) * matters
-            work += length
-            for k in range(first, first + length):
-                i = lines.indices[k]
-                y[i] -= value * lines.value[k]
-                pending[i >> 6] |= _ONE << ((i & 63) ^ mirror)
-    v.fill.count = count
-    return 2 * work + words + 10 * count
-
-
-@kernel
-def forward(lines: Lines, scale: Vector, v: Sparse, slots: int, pending: IntVector) -> int:
-    """Substitute from the first slot up. An empty `scale` stands for ones. Returns the work done."""
-    if max(v.fill.halfway, v.fill.count) > _DENSE * slots:
-        work = _substitute_all(lines, scale, v, slots, False)
-    else:
-        work = _substitute_reached(lines, scale, v, slots, False, pending)
-    v.fill.halfway += 0.1 * (v.fill.count - v.fill.halfway)
-    return work
-
-
-@kernel
-def backward(lines: Lines, scale: Vector, v: Sparse, slots: int, pending: IntVector) -> int:
-    """Substitute from the last slot down."""
-    if max(v.fill.usual, v.fill.count) > _DENSE * slots:
-        work = _substitute_all(lines, scale, v, slots, True)
-    else:
-        work = _substitute_reached(lines, scale, v, slots, True, pending)
-    v.fill.usual += 0.1 * (v.fill.count - v.fill.usual)
-    return work
-
-
 @kernel
 def _pack(v: Sparse, packed: Packed) -> int:
     for k in range(v.fill.count):
@@ -142,20 +44,20 @@ def _pack(v: Sparse, packed: Packed) -> int:
 def solve(lu: Factors, v: Sparse, keep_spike: bool) -> None:
     """v = B^-1 v, where v has its rows in their slots."""
     sizes = lu.sizes
-    sizes.solve_work += forward(lu.l_columns, lu.reciprocal[:0], v, sizes.slots, lu.pending)
+    sizes.solve_work += substitute(lu.lower, v, False, lu.pending)
     if keep_spike:
         sizes.spike_entries = _pack(v, lu.spike)
-    sizes.solve_work += backward(lu.u_columns, lu.reciprocal, v, sizes.slots, lu.pending)
+    sizes.solve_work += substitute(lu.upper, v, True, lu.pending)
 
 
 @kernel
 def solve_transposed(lu: Factors, v: Sparse, keep_eta: bool) -> None:
     """v = B'^-1 v. The result has its rows in their slots."""
     sizes, m = lu.sizes, len(lu.row_of_slot)
-    sizes.solve_work += forward(lu.u_rows, lu.reciprocal, v, sizes.slots, lu.pending)
+    sizes.solve_work += substitute(lu.upper, v, False, lu.pending)
     if keep_eta:
         sizes.eta_entries = _pack(v, lu.eta)
-    sizes.solve_work += backward(lu.l_rows, lu.reciprocal[:0], v, sizes.slots, lu.pending)
+    sizes.solve_work += substitute(lu.lower, v, True, lu.pending)
     count, k = v.fill.count, 0
     while k < count and v.indices[k] >= m:  # the slots of the updates, which come first, stand for no row
         v.value[v.indices[k]] = 0.0

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nag_e04.guarded.simplex.factors import Packed
-from nag_e04.guarded.simplex.solves import Fill, Sparse
+from nag_e04.guarded.simplex.triangle import Fill, Sparse
 from nag_e04.jit import Int32Vector, IntVector, Record, Vector
 
 NONBASIC = -1
@@ -47,6 +47,9 @@ class Control(Record):
     """A running mean of what the steepest-edge weights cost in an iteration."""
     other_work: float
     devex: bool
+    t0: float
+    t1: float
+    t2: float
     row_entries: int
     flips: int
     stalled: int

@@ -54,10 +54,9 @@ class Tableau:
         self.v.lower[:], self.v.upper[:] = program.lower, program.upper
 
     def _make_room(self, capacity: int) -> None:
-        self.lu, self._scratch = (
-            allocate_factors(self.m, self.slots, capacity),
-            allocate_scratch(self.m, capacity),
-        )
+        self._scratch = allocate_scratch(self.m, capacity)
+        self.lu = allocate_factors(self.slots, self._scratch.done)
+        self.lu.lower.extent.t0 = self.lu.upper.extent.t0 = self.control.t1 or 1
 
     def compiled(self, function: Function, sweeps: float = 1.0) -> Function:
         """An entry, for a job of about so many passes over the matrix."""
