@@ -4,13 +4,15 @@ import contextlib
 from collections.abc import Callable
 
 from nag_e04.guarded import presolve
-from nag_e04.guarded.presolve import Program
+from nag_e04.guarded.presolve import Program, Reduction
 from nag_e04.guarded.simplex.crossover import cross_over
 from nag_e04.guarded.simplex.monitor import Monitor, Stop
 from nag_e04.guarded.simplex.phases import Phases
 from nag_e04.guarded.simplex.primal import has_level_edge
 from nag_e04.guarded.simplex.problem import Method, Outcome, Rival, Settings, Solution, Start
 from nag_e04.guarded.simplex.tableau import Tableau
+from nag_e04.guarded.simplex.dualize import dual_of, is_tall
+from nag_e04.jit import IntVector
 from nag_e04.sqopt.events import Watch
 
 _SECONDS_OF_WORK = 1e-9
@@ -18,6 +20,11 @@ _WORK_BEFORE_ASKING = 500
 """For each entry of the matrix. Setting the rival up costs a fraction of this."""
 _PATIENCE = 0.5
 """The simplex method may use this share of the time that its rival is expected to need."""
+
+
+_DUAL_SHARE = 0.1
+
+_SetUp = Callable[[Program], Rival]
 
 
 class _Overtaken(Exception):
@@ -38,23 +45,42 @@ def solve(
     monitor = Monitor(settings, watch)
     if start is not None or (monitor.follows_steps and settings.method != Method.INTERIOR):
         rival = None
-    reduction = None
     if start is None and settings.presolve and not monitor.follows_steps:
-        reduction = presolve.reduce(program)
-    if reduction is not None:
-        monitor.constant = reduction.constant
-        tableau, outcome = _optimize(reduction.program, monitor, None, rival)
-        if outcome != Outcome.OPTIMAL:
-            tableau.refresh_values()
-            tableau.refresh_costs()
-        start, rival = Start(reduction.restore(tableau.point()).states), None
-        monitor.constant = 0.0
-        del tableau, reduction
-    return _solution(*_optimize(program, monitor, start, rival))
+        start = _by_the_dual(program, monitor, rival) if is_tall(program) else None
+        if start is None and (reduction := presolve.reduce(program)) is not None:
+            start = Start(_by_reduction(reduction, monitor, rival)[0])
+        monitor.constant, monitor.sign = 0.0, 1.0
+    return _solution(*_optimize(program, monitor, start, rival if start is None else None))
+
+
+def _by_reduction(reduction: Reduction, monitor: Monitor, rival: _SetUp | None) -> tuple[IntVector, Outcome]:
+    """The states that the smaller program's last basis stands for."""
+    monitor.constant += monitor.sign * reduction.constant
+    tableau, outcome = _optimize(reduction.program, monitor, None, rival)
+    if outcome != Outcome.OPTIMAL:
+        tableau.refresh_values()
+        tableau.refresh_costs()
+    return reduction.restore(tableau.point()).states, outcome
+
+
+def _by_the_dual(program: Program, monitor: Monitor, rival: _SetUp | None) -> Start | None:
+    """A basis from the dual program, if that presolves to a few rows and has an optimum."""
+    dual, size = dual_of(program), len(program.lower)
+    reduction = presolve.reduce(dual.program)
+    if reduction is None or _rows(reduction.program) > _DUAL_SHARE * _rows(program):
+        return None
+    monitor.constant, monitor.sign = dual.constant, -1.0
+    states, outcome = _by_reduction(reduction, monitor, rival)
+    monitor.constant, monitor.sign = 0.0, 1.0
+    return None if outcome in (Outcome.INFEASIBLE, Outcome.UNBOUNDED) else Start(dual.states(states, size))
+
+
+def _rows(program: Program) -> int:
+    return len(program.lower) - len(program.cost)
 
 
 def _optimize(
-    program: Program, monitor: Monitor, start: Start | None, rival: Callable[[Program], Rival] | None
+    program: Program, monitor: Monitor, start: Start | None, rival: _SetUp | None
 ) -> tuple[Tableau, Outcome]:
     tableau, method = Tableau(program, monitor.control), monitor.settings.method
     tableau.load(start)
@@ -78,7 +104,7 @@ def _optimize(
 class _Race:
     """Decides when the simplex method has had its chance. It counts operations, so runs are repeatable."""
 
-    def __init__(self, tableau: Tableau, set_up: Callable[[Program], Rival]) -> None:
+    def __init__(self, tableau: Tableau, set_up: _SetUp) -> None:
         self._tableau, self._set_up = tableau, set_up
         self._rival: Rival | None = None
 

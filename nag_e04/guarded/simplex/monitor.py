@@ -27,8 +27,8 @@ class Monitor:
         self.settings, self.watch = settings, watch
         self.control = Control(feasibility=settings.feasibility, optimality=settings.optimality)
         self.follows_steps = watch is not None and (watch.every > 0 or watch.snapshots)
-        self.constant = 0.0
-        """What the objective of the current tableau lacks."""
+        self.sign, self.constant = 1.0, 0.0
+        """The true objective is sign * (that of the current tableau) + constant."""
         self._reported = -1
 
     def allow(self) -> None:
@@ -64,7 +64,7 @@ class Monitor:
             direction = np.zeros(len(x)) if opening else np.copysign(1.0, control.step) * tableau.edge()
             snapshot = Snapshot(x, states, direction, multipliers)
         entering, leaving = (-1, -1) if opening else (control.entering, control.leaving)
-        objective = 0.0 if searching else float((tableau.program.cost * x[: tableau.n]).sum()) + self.constant
+        objective = 0.0 if searching else self.sign * float((tableau.program.cost * x[: tableau.n]).sum()) + self.constant
         watch.observer(
             Iteration(
                 itn=itn, phase=1 if searching else 2, opening=opening, step=0.0 if opening else abs(control.step),

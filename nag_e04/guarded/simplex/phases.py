@@ -17,10 +17,9 @@ from nag_e04.guarded.simplex.state import Pause
 from nag_e04.guarded.simplex.tableau import Tableau
 
 _MOST_TURNS = 12
-_PERTURBATION = 5.0
-"""In units of the tolerance."""
+_PERTURBATION = 1e-6
+"""The relative size of the first turn's shifts."""
 _FREE_BOX = 1000.0
-_MOST_IDLE_FACTORIZATIONS = 50
 
 
 class Phases:
@@ -44,11 +43,11 @@ class Phases:
                 t.be_cautious()
             if turn >= _MOST_TURNS // 3:
                 self._factorize()
-            fading = _PERTURBATION * 0.5**turn
+            fading = _PERTURBATION * 0.3**turn
             if infeasible or (turn == 0 and unboxed <= control.optimality):
-                if not self._dual(fading * control.optimality, turn == 0 and unboxed > control.optimality):
+                if not self._dual(fading, turn == 0 and unboxed > control.optimality):
                     return Outcome.INFEASIBLE
-            elif not self._primal(fading * control.feasibility):
+            elif not self._primal(fading):
                 return Outcome.UNBOUNDED
         return Outcome.FAILED
 
