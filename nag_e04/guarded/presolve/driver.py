@@ -16,6 +16,7 @@ from nag_e04.sqopt.vectors import Compressed
 _MOST_ROUNDS, _MOST_SWEEPS = 8, 30
 _WORTH_A_ROUND = 0.02
 """The share of the lines that a round must remove for another to follow."""
+_WORTH_COPYING = 0.01
 
 
 class Reduction(NamedTuple):
@@ -49,14 +50,14 @@ class _Scratch(NamedTuple):
 
 
 def reduce(program: Program) -> Reduction | None:
-    """Presolve. None means that nothing could be removed, or that the program looks infeasible."""
+    """Presolve. None means that next to nothing could be removed, or that the program looks infeasible."""
     n, lines, entries = len(program.cost), len(program.lower), len(program.matrix.value)
     capacity = 3 * entries + 100
     model, tape = allocate_model(program, capacity), allocate_tape(lines, capacity)
     table, bounds = np.empty(2 << lines.bit_length(), np.int32), np.empty((2, lines))
     scratch = _Scratch(table, np.empty(lines, np.int32), bounds[0], bounds[1], np.empty(n, np.uint8))
     select(_shrink, 30 * (entries + lines))(program.matrix, model, tape, allocate_ranges(lines - n), scratch)
-    if model.counts.hopeless or model.counts.removed == 0:
+    if model.counts.hopeless or model.counts.removed <= _WORTH_COPYING * lines:
         return None
     kept = np.flatnonzero(model.links.length != GONE)
     columns = kept[: kept.searchsorted(n)]
@@ -70,7 +71,7 @@ def reduce(program: Program) -> Reduction | None:
 
 @kernel
 def _drain(model: Model, tape: Tape, ranges: Ranges) -> None:
-    """Examine the lines that have changed, until none has. Long cascades through dense lines are cut short."""
+    """Examine the lines that have changed, until none has or a cascade has grown too long."""
     counts, allowance = model.counts, _MOST_SWEEPS * (model.counts.entries + len(model.queue))
     while counts.waiting > 0 and allowance > 0 and not counts.hopeless:
         line = int(model.queue[counts.head])

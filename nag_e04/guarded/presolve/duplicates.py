@@ -47,7 +47,7 @@ def _ratio(links: Links, line: int, other: int, spread: Vector) -> float:
 
 @kernel
 def _dominate(model: Model, tape: Tape, j: int, k: int, ratio: float, excess: float) -> bool:
-    """The reduced costs obey d_k = excess + ratio * d_j. Fix x_k if a missing bound of x_j settles the sign."""
+    """Fix x_k if a missing bound of x_j settles the sign of its reduced cost, excess + ratio * d_j."""
     missing = model.upper[j] if (ratio > 0.0) == (excess > 0.0) else model.lower[j]
     return abs(missing) == np.inf and fix_at_bound(model, tape, k, excess > 0.0)
 

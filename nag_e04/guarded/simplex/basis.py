@@ -3,9 +3,9 @@
 import numpy as np
 
 from nag_e04.guarded.simplex.factors import Factors, assemble, complete_with_slacks, eliminate
-from nag_e04.guarded.simplex.triangle import Sparse
 from nag_e04.guarded.simplex.solves import clear, solve, solve_transposed
 from nag_e04.guarded.simplex.state import NONBASIC, Basics, Control, Rows, Variables
+from nag_e04.guarded.simplex.triangle import Sparse
 from nag_e04.jit import IntVector, Vector, entry, inlined, kernel
 from nag_e04.sqopt.lu.elimination import Thresholds
 from nag_e04.sqopt.lu.factorize import Scratch

@@ -35,7 +35,7 @@ def cross_over(t: Tableau, monitor: Monitor, x: Vector, multipliers: Vector) -> 
     """Give the tableau a basis that is optimal, or nearly so."""
     v, control, program = t.v, t.control, t.program
     x = x.clip(v.lower, v.upper)
-    nearer_upper = v.upper - x < x - v.lower
+    nearer_upper = np.where(v.lower == v.upper, multipliers < 0.0, v.upper - x < x - v.lower)
     side = np.where(nearer_upper, -1.0, 1.0)
     room = np.where(nearer_upper, v.upper - x, x - v.lower)
     held = (room <= side * multipliers) | (room == 0.0)
@@ -95,7 +95,7 @@ def push(
     """Push the waiting variables, from the cursor on, until there is a reason to pause."""
     column, row = vectors.column, vectors.row
     while control.cursor < len(waiting):
-        j, pause = waiting[control.cursor], Pause.GO_ON
+        j, pause = waiting[control.cursor], int(Pause.GO_ON)
         if must_break(control):
             return Pause.BREAK
         if dual and v.slot[j] != NONBASIC:

@@ -6,29 +6,22 @@ from collections.abc import Callable
 from nag_e04.guarded import presolve
 from nag_e04.guarded.presolve import Program, Reduction
 from nag_e04.guarded.simplex.crossover import cross_over
+from nag_e04.guarded.simplex.dualize import dual_of, is_tall
 from nag_e04.guarded.simplex.monitor import Monitor, Stop
 from nag_e04.guarded.simplex.phases import Phases
 from nag_e04.guarded.simplex.primal import has_level_edge
 from nag_e04.guarded.simplex.problem import Method, Outcome, Rival, Settings, Solution, Start
+from nag_e04.guarded.simplex.race import Overtaken, Race
 from nag_e04.guarded.simplex.tableau import Tableau
-from nag_e04.guarded.simplex.dualize import dual_of, is_tall
 from nag_e04.jit import IntVector
 from nag_e04.sqopt.events import Watch
 
-_SECONDS_OF_WORK = 1e-9
-_WORK_BEFORE_ASKING = 500
-"""For each entry of the matrix. Setting the rival up costs a fraction of this."""
-_PATIENCE = 0.5
-"""The simplex method may use this share of the time that its rival is expected to need."""
-
-
+_SMALL = 1000
+"""With fewer entries and variables than this, the presolve costs more than it saves."""
 _DUAL_SHARE = 0.1
+"""The dual program is solved if it keeps at most this share of the rows."""
 
 _SetUp = Callable[[Program], Rival]
-
-
-class _Overtaken(Exception):
-    """The rival should take over."""
 
 
 def solve(
@@ -38,14 +31,15 @@ def solve(
     watch: Watch | None = None,
     rival: Callable[[Program], Rival] | None = None,
 ) -> Solution:
-    """Solve a linear program. `rival` sets up an interior-point method, for use when it promises to be faster.
+    """Solve a linear program. `rival` sets up an interior-point method, which runs if it seems faster.
 
     A warm start, or an observer that follows each step, gets neither the presolve nor the rival.
     """
     monitor = Monitor(settings, watch)
     if start is not None or (monitor.follows_steps and settings.method != Method.INTERIOR):
         rival = None
-    if start is None and settings.presolve and not monitor.follows_steps:
+    large = len(program.matrix.value) + len(program.lower) >= _SMALL
+    if start is None and large and settings.presolve and not monitor.follows_steps:
         start = _by_the_dual(program, monitor, rival) if is_tall(program) else None
         if start is None and (reduction := presolve.reduce(program)) is not None:
             start = Start(_by_reduction(reduction, monitor, rival)[0])
@@ -83,41 +77,26 @@ def _optimize(
     program: Program, monitor: Monitor, start: Start | None, rival: _SetUp | None
 ) -> tuple[Tableau, Outcome]:
     tableau, method = Tableau(program, monitor.control), monitor.settings.method
+    cold = (
+        start is None and not monitor.follows_steps
+    )  # the points of a first phase would mean nothing in a trace
     tableau.load(start)
     try:
         if rival is not None and method != Method.SIMPLEX and tableau.m > 0:
-            race = _Race(tableau, rival)
+            race = Race(tableau, rival)
             if method == Method.AUTO:
-                with contextlib.suppress(_Overtaken):
-                    return tableau, Phases(tableau, monitor, race.check).optimize()
-            if (found := race.rival().run()) is not None:
+                with contextlib.suppress(Overtaken):
+                    return tableau, Phases(tableau, monitor, race).optimize(cold)
+            if (found := race.rival.run()) is not None:
                 monitor.control.iterations += found[2]
                 cross_over(tableau, monitor, found[0], found[1])
+                cold = False
             else:
                 tableau.factorize()
                 tableau.set_bounds(program.lower, program.upper)
-        return tableau, Phases(tableau, monitor).optimize()
+        return tableau, Phases(tableau, monitor).optimize(cold)
     except Stop as stop:
         return tableau, stop.outcome
-
-
-class _Race:
-    """Decides when the simplex method has had its chance. It counts operations, so runs are repeatable."""
-
-    def __init__(self, tableau: Tableau, set_up: _SetUp) -> None:
-        self._tableau, self._set_up = tableau, set_up
-        self._rival: Rival | None = None
-
-    def rival(self) -> Rival:
-        if self._rival is None:
-            self._rival = self._set_up(self._tableau.program)
-        return self._rival
-
-    def check(self) -> None:
-        work = self._tableau.control.work
-        if work > _WORK_BEFORE_ASKING * self._tableau.size + 20_000_000:
-            if work * _SECONDS_OF_WORK > _PATIENCE * self.rival().seconds:
-                raise _Overtaken
 
 
 def _solution(t: Tableau, outcome: Outcome) -> Solution:

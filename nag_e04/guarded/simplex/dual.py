@@ -15,9 +15,9 @@ from nag_e04.guarded.simplex.exchange import (
 )
 from nag_e04.guarded.simplex.factors import Factors
 from nag_e04.guarded.simplex.ranking import Ranking, best, forget_ceilings, set_merit
-from nag_e04.guarded.simplex.triangle import Sparse
 from nag_e04.guarded.simplex.solves import add_column, clear, solve, solve_column, solve_row
 from nag_e04.guarded.simplex.state import NONBASIC, Basics, Control, Pause, Rows, Variables, Vectors
+from nag_e04.guarded.simplex.triangle import Sparse
 from nag_e04.jit import Int32Vector, Vector, entry, inlined, kernel
 from nag_e04.sqopt.vectors import Compressed
 

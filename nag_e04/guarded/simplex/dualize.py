@@ -71,8 +71,12 @@ def dual_of(program: Program) -> Dual:
     dual = Program(
         Compressed(start, rows.indices[taken], rows.value[taken]),
         base[priced] - np.where(on_floor, lower[priced], upper[priced]),
-        np.concatenate((np.where(on_floor & ~fixed[priced], 0.0, -np.inf), np.where(has_lower[:n], -np.inf, cost))),
-        np.concatenate((np.where(on_floor, np.inf, 0.0), np.where((has_upper & ~has_lower | fixed)[:n], np.inf, cost))),
+        np.concatenate(
+            (np.where(on_floor & ~fixed[priced], 0.0, -np.inf), np.where(has_lower[:n], -np.inf, cost))
+        ),
+        np.concatenate(
+            (np.where(on_floor, np.inf, 0.0), np.where((has_upper & ~has_lower | fixed)[:n], np.inf, cost))
+        ),
     )
     sides = np.concatenate((~on_floor, ~has_lower[:n])).astype(np.int64)
     return Dual(dual, float((cost * base[:n]).sum()), np.concatenate((priced, np.arange(n))), sides)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from nag_e04.guarded.simplex.factors import Factors, Packed, replace_column
-from nag_e04.guarded.simplex.triangle import Sparse
 from nag_e04.guarded.simplex.state import NONBASIC, Basics, Control, Pause, Rows, Variables
+from nag_e04.guarded.simplex.triangle import Sparse
 from nag_e04.jit import IntVector, Vector, inlined, kernel
 from nag_e04.sqopt.vectors import Compressed
 

@@ -144,7 +144,13 @@ def _fill_triangle(t: Triangle, i: Int32Vector, j: Int32Vector, value: Vector, s
 def assemble(scratch: Scratch, lu: Factors) -> None:
     """Number the rows and columns by their slots, and store the triangles."""
     done = scratch.done
-    m, len_l, len_u, lower, upper = len(done.sequence), done.tally.len_l, done.tally.len_u, done.lower, done.upper
+    m, len_l, len_u, lower, upper = (
+        len(done.sequence),
+        done.tally.len_l,
+        done.tally.len_u,
+        done.lower,
+        done.upper,
+    )
     for slot in range(m):
         r = done.sequence[slot]
         lu.slot_of_row[r], lu.row_of_slot[slot], lu.upper.reciprocal[slot] = slot, r, 1.0 / done.pivot[r]

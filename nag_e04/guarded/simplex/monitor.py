@@ -54,7 +54,7 @@ class Monitor:
         if watch is None or itn == self._reported or (watch.every and itn % watch.every and not opening):
             return
         self._reported = itn
-        v, sizes = tableau.v, tableau.lu.sizes
+        v = tableau.v
         x, multipliers, states = tableau.point()
         beyond = np.maximum(v.lower - x, x - v.upper)
         beyond = beyond[beyond > control.feasibility]
@@ -64,14 +64,18 @@ class Monitor:
             direction = np.zeros(len(x)) if opening else np.copysign(1.0, control.step) * tableau.edge()
             snapshot = Snapshot(x, states, direction, multipliers)
         entering, leaving = (-1, -1) if opening else (control.entering, control.leaving)
-        objective = 0.0 if searching else self.sign * float((tableau.program.cost * x[: tableau.n]).sum()) + self.constant
+        objective = (
+            0.0
+            if searching
+            else self.sign * float((tableau.program.cost * x[: tableau.n]).sum()) + self.constant
+        )
         watch.observer(
             Iteration(
-                itn=itn, phase=1 if searching else 2, opening=opening, step=0.0 if opening else abs(control.step),
-                ninf=len(beyond), sinf=float(beyond.sum()), objective=objective, norm_rg=0.0, segment=1,
-                reduced_cost=control.reduced_cost, entering=entering, leaving_superbasic=entering,
-                leaving_basic=leaving if leaving != entering else -1, pivot=control.pivot,
-                len_l=sizes.added_entries, len_u=sizes.fresh_entries, compressions=0, superbasics=0, cond_hz=0.0,
-                snapshot=snapshot,
+                itn=itn, phase=1 if searching else 2, opening=opening, ninf=len(beyond),
+                step=0.0 if opening else abs(control.step), sinf=float(beyond.sum()), objective=objective,
+                norm_rg=0.0, segment=1, reduced_cost=control.reduced_cost, entering=entering,
+                leaving_superbasic=entering, leaving_basic=leaving if leaving != entering else -1,
+                pivot=control.pivot, len_l=tableau.lu.lower.extent.entries, compressions=0, superbasics=0,
+                len_u=tableau.lu.upper.extent.entries + tableau.m, cond_hz=0.0, snapshot=snapshot,
             )
         )  # fmt: skip

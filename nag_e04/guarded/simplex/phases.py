@@ -12,6 +12,7 @@ from nag_e04.guarded.simplex import dual, primal
 from nag_e04.guarded.simplex.dual_ratio import allocate_breakpoints
 from nag_e04.guarded.simplex.monitor import Monitor
 from nag_e04.guarded.simplex.problem import Outcome
+from nag_e04.guarded.simplex.race import Race
 from nag_e04.guarded.simplex.ranking import allocate_ranking
 from nag_e04.guarded.simplex.state import Pause
 from nag_e04.guarded.simplex.tableau import Tableau
@@ -23,15 +24,16 @@ _FREE_BOX = 1000.0
 
 
 class Phases:
-    """One optimization of a tableau. `on_pause` may raise an exception to end it."""
+    """One optimization of a tableau. A race may end it by raising an exception."""
 
-    def __init__(
-        self, tableau: Tableau, monitor: Monitor, on_pause: Callable[[], None] | None = None
-    ) -> None:
-        self.tableau, self.monitor, self.control, self._on_pause = tableau, monitor, monitor.control, on_pause
+    def __init__(self, tableau: Tableau, monitor: Monitor, race: Race | None = None) -> None:
+        self.tableau, self.monitor, self.control, self._race = tableau, monitor, monitor.control, race
 
-    def optimize(self) -> Outcome:
-        """Iterate until the basis is optimal for the true costs and bounds, or a ray is found."""
+    def optimize(self, cold: bool = False) -> Outcome:
+        """Iterate until the basis is optimal for the true costs and bounds, or a ray is found.
+
+        A `cold` basis is first made dual feasible by iterations. For one that is near its goal, shifts do.
+        """
         t, control = self.tableau, self.control
         for turn in range(_MOST_TURNS):
             infeasible = t.refresh_values(2) > control.feasibility
@@ -45,7 +47,7 @@ class Phases:
                 self._factorize()
             fading = _PERTURBATION * 0.3**turn
             if infeasible or (turn == 0 and unboxed <= control.optimality):
-                if not self._dual(fading, turn == 0 and unboxed > control.optimality):
+                if not self._dual(fading, cold and turn == 0 and unboxed > control.optimality):
                     return Outcome.INFEASIBLE
             elif not self._primal(fading):
                 return Outcome.UNBOUNDED
@@ -65,14 +67,16 @@ class Phases:
         give_up = control.iterations + 200 * len(t.v.x) + 10_000
         while control.iterations < give_up:
             monitor.allow()
+            if self._race:
+                control.last_work = min(control.last_work, self._race.next_look)
             pause = iterate()
             monitor.report(t, searching)
             if pause in (Pause.DONE, Pause.NO_LIMIT):
                 return pause
             if pause == Pause.BREAK:
                 monitor.check()
-            if self._on_pause:
-                self._on_pause()
+            if self._race:
+                self._race.look()
             if pause == Pause.FACTORIZE:
                 self._factorize()
                 renew()
@@ -96,7 +100,7 @@ class Phases:
         t.compiled(dual.make_dual_feasible)(v, control.optimality, False)
         t.compiled(dual.perturb_costs)(v, t.n, perturbation)
         try:
-            if needs_phase_1 and not self.monitor.follows_steps:
+            if needs_phase_1:
                 # With these bounds every basis can be made dual feasible, and the objective is minus the sum
                 # of the dual violations for the true ones.
                 no_lower, no_upper = program.lower == -np.inf, program.upper == np.inf

@@ -6,9 +6,9 @@ from nag_e04.guarded.simplex.basis import dual_violation, place
 from nag_e04.guarded.simplex.exchange import exchange, form_row, is_fresh, must_break, noise, pivots_agree
 from nag_e04.guarded.simplex.factors import Factors, Packed
 from nag_e04.guarded.simplex.ranking import Ranking, best, set_merit
-from nag_e04.guarded.simplex.triangle import Sparse
 from nag_e04.guarded.simplex.solves import solve_column, solve_row
 from nag_e04.guarded.simplex.state import NONBASIC, Basics, Control, Pause, Rows, Variables, Vectors
+from nag_e04.guarded.simplex.triangle import Sparse
 from nag_e04.jit import Vector, entry, inlined, kernel
 from nag_e04.sqopt.vectors import Compressed
 

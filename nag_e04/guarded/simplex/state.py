@@ -47,9 +47,6 @@ class Control(Record):
     """A running mean of what the steepest-edge weights cost in an iteration."""
     other_work: float
     devex: bool
-    t0: float
-    t1: float
-    t2: float
     row_entries: int
     flips: int
     stalled: int

@@ -56,7 +56,6 @@ class Tableau:
     def _make_room(self, capacity: int) -> None:
         self._scratch = allocate_scratch(self.m, capacity)
         self.lu = allocate_factors(self.slots, self._scratch.done)
-        self.lu.lower.extent.t0 = self.lu.upper.extent.t0 = self.control.t1 or 1
 
     def compiled(self, function: Function, sweeps: float = 1.0) -> Function:
         """An entry, for a job of about so many passes over the matrix."""
@@ -129,7 +128,7 @@ class Tableau:
         return run(self.matrix, self.v, self.basics, self.lu, self.vectors.change, passes)
 
     def refresh_costs(self, passes: int = 1) -> tuple[float, float]:
-        """Compute the reduced costs. Returns the largest dual violation, and that of the unboxed variables."""
+        """Compute y and d. Returns the largest dual violation, and the largest that no flip would mend."""
         run = self.compiled(basis.refresh_costs, passes)
         return run(self.matrix, self.v, self.basics, self.lu, self.vectors.change, self.y, passes)
 

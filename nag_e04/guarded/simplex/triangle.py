@@ -28,7 +28,6 @@ class Extent(Record):
     entries: int
     streamed_slots: int
     streamed_entries: int
-    t0: float
 
 
 class Triangle(NamedTuple):
@@ -62,7 +61,9 @@ class Sparse(NamedTuple):
 def allocate_triangle(slots: int, reciprocal: Vector, stream: Entries) -> Triangle:
     """Room for as many entries as the stream can hold."""
     capacity = len(stream.value)
-    return Triangle(allocate_lines(slots, capacity), allocate_lines(slots, capacity), reciprocal, stream, Extent())
+    return Triangle(
+        allocate_lines(slots, capacity), allocate_lines(slots, capacity), reciprocal, stream, Extent()
+    )
 
 
 @kernel
@@ -184,7 +185,7 @@ def substitute(t: Triangle, v: Sparse, transposed: bool, pending: IntVector) -> 
     """v = T^-1 v, or the same with T', whose result lists its slots in falling order. Returns the work."""
     slots, entries, fill = t.extent.slots, t.extent.entries, v.fill
     expected, work = max(fill.usual if transposed else fill.halfway, fill.count), slots + 2 * entries // 3
-    if expected * (12 * slots + 2 * entries) * t.extent.t0 > work * slots:
+    if expected * (12 * slots + 2 * entries) > work * slots:
         _sweep(t, v, transposed)
     elif transposed:
         work = _follow(t.rows, t.reciprocal, v, slots, True, pending)
