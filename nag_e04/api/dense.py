@@ -38,6 +38,7 @@ from nag_e04.options.lssol import ProblemType
 Bound = ArrayLike | Sequence[float | None] | None
 UNLIMITED = NO_LIMIT, math.inf
 SOLVED = int(Outcome.SOLVED)
+_OPTIMUM = make_result(Status.OPTIMAL, NOTHING, 0.0, 0, NOTHING, np.empty(0, np.int64), NOTHING)
 
 
 # fmt: off
@@ -160,10 +161,11 @@ def _wanting(work: Work, warm: Result | None) -> Work:
 def optimum(work: Work, answer: Vector) -> Result:
     """The Result of a solve by the dual method."""
     n, total, tally = len(work.r), len(work.lower), work.tally
-    states = work.integers[n:].copy()
-    return make_result(
-        Status.OPTIMAL, answer[:n], tally.objective, tally.iterations, answer[total:], states, answer[n:total]
-    )
+    result = type(_OPTIMUM)(_OPTIMUM)  # in half of the time that `make_result` takes
+    result["fun"], result["x"], result["nit"] = tally.objective, answer[:n], tally.iterations
+    result["multipliers"], result["row_values"] = answer[total:], answer[n:total]
+    result["states"] = work.integers[n:].copy()
+    return result
 
 
 def primal_qp(
@@ -179,7 +181,8 @@ def primal_qp(
     check_hessian(hessian)
     require_finite("q", linear)
     objective = primal.Objective(ProblemType.QP2, 0.5 * hessian + 0.5 * hessian.T, linear=linear)
-    return _go_on(primal.pose(objective, constraints, request, limits), constraints, request, ending)
+    posed = primal.pose(objective, constraints, request, limits)._replace(nonconvex=nonconvex)
+    return _go_on(posed, constraints, request, ending)
 
 
 def _go_on(posed: primal.Posed, constraints: Constraints, request: Request, ending: Ending | None) -> Result:

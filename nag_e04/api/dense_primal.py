@@ -1,7 +1,7 @@
 """The primal methods, guarded and classical, behind `solve_qp`, `solve_ls` and `solve_lp`."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -21,7 +21,10 @@ from nag_e04.lssol.workspace import allocate, assemble
 from nag_e04.options.keywords import OptionError
 from nag_e04.options.lssol import KEYWORDS, Parameters, ProblemType, resolve
 from nag_e04.options.settings import Settings
-from nag_e04.options.strategy import wants_classical
+from nag_e04.options.strategy import Strategy, wants_classical
+
+if TYPE_CHECKING:
+    from nag_e04.teaching.trace import Recorder
 
 _STATUS = {
     Exit.RUNNING: Status.TIME_LIMIT,
@@ -58,6 +61,8 @@ class Posed(NamedTuple):
     parameters: Parameters
     settings: door.Settings
     classical: bool
+    nonconvex: bool = False
+    """Whether a local minimum of an indefinite problem is wanted."""
 
 
 def pose(
@@ -97,37 +102,47 @@ def _start(request: Request, n: int, rows: int) -> Start:
 
 def solve(posed: Posed, inequalities: int, trace: bool) -> Result:
     """Solve by the method that was asked for, with the listing and the trace that were."""
-    program, start, parameters, settings, classical = posed
+    program, start, parameters, settings, classical, nonconvex = posed
+    method, n = door.solve, len(start.x)
+    if nonconvex:
+        from nag_e04.guarded.nonconvex import solve as method
     if not (classical or trace or parameters.print_level > 0):
-        return as_result(door.solve(program, start, settings), inequalities)
-    solver, recorder = _solver(posed), None
-    listing = Listing("E04NCF", parameters) if parameters.print_level > 0 else None
+        return as_result(method(program, start, settings), inequalities)
+    solver, recorder = _solver(posed), _recorder(program) if trace else None
+    listing = Listing("E04NFF" if nonconvex else "E04NCF", parameters) if parameters.print_level > 0 else None
     if listing:
-        listing.opening(len(program.matrix), len(start.x), len(program.rows))
-    if trace:
-        from nag_e04.teaching.trace import Recorder
-
-        recorder = Recorder()
+        listing.opening(len(program.matrix), n, len(program.rows))
 
     def begin(root: Root | None) -> driver.Observer | None:
         if root is not None:
             root.install(solver)
-        if recorder:
-            recorder(solver)
-        return observers.joined(listing.factorized(solver) if listing else None, recorder)
+        log = listing and (listing.log() if nonconvex else listing.factorized(solver))
+        return observers.joined(log, recorder)
 
-    if classical and (program.lower <= program.upper).all():
+    classical = classical and bool((program.lower <= program.upper).all())
+    if classical and not nonconvex:
         outcome = _classical(posed, solver, begin)
     else:
-        outcome = door.solve(program, start, settings, begin)
+        outcome = (
+            _inertia_controlling(posed, begin(None)) if classical else method(program, start, settings, begin)
+        )
         rescue.report(solver, outcome)
         solver = solver._replace(controls=solver.controls._replace(least_infeasibility=False))
     if listing:
         listing.closing(outcome.exit, solver)
     result = as_result(outcome, inequalities)
-    if recorder and outcome.exit != Exit.INDEFINITE and (program.lower <= program.upper).all():
+    if recorder and len(recorder.trace()):
         result.trace = recorder.trace()
     return result
+
+
+def _recorder(program: Program) -> "Recorder":
+    from nag_e04.teaching.active_set import outline_of
+    from nag_e04.teaching.trace import Recorder
+
+    recorder = Recorder()
+    recorder(outline_of(program))
+    return recorder
 
 
 def _solver(posed: Posed) -> Solver:
@@ -156,6 +171,28 @@ def _classical(posed: Posed, solver: Solver, begin: Callable[[None], driver.Obse
         values, objective = program.values(values[:n]), program.evaluate(values[:n])[0]
     states = solver.working.states
     return door.Outcome(status, values, point.multipliers, states, objective, progress.iteration, np.ones(n))
+
+
+def _inertia_controlling(posed: Posed, observer: driver.Observer | None) -> door.Outcome:
+    """The classical method of E04NFF, with that routine's defaults, unjudged."""
+    from nag_e04.options.qpopt import QUADRATIC, resolve
+    from nag_e04.qpopt import driver, state
+
+    (program, start, parameters), (rows, n) = posed[:3], posed.program.rows.shape
+    usual = resolve(Settings(QUADRATIC, values={"strategy": Strategy.CLASSICAL}), n, rows, 0)
+    rules = usual.rules._replace(feasibility_tolerance=parameters.feasibility_tolerance)
+    tolerance = posed.settings.rank_tolerance or usual.controls.rank_tolerance
+    controls = parameters.controls._replace(rank_tolerance=tolerance, least_infeasibility=False)
+    hessian = state.Hessian(np.asfortranarray(program.matrix), False)
+    given = driver.Program(np.asfortranarray(program.rows), *program[1:4], hessian)
+    storage = driver.allocate(given)
+    storage.states[:] = 0 if start.states is None else start.states
+    watch = (lambda record: observer(record.common)) if observer else None
+    end = driver.solve(given, storage, start.x, controls, rules, watch, posed.settings.deadline)
+    vectors = end.values.copy(), end.multipliers, end.states
+    return door.Outcome(
+        Exit(end.exit), *vectors, program.evaluate(end.values[:n])[0], end.iterations, np.ones(n)
+    )
 
 
 def as_result(outcome: door.Outcome, inequalities: int) -> Result:

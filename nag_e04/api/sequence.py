@@ -66,22 +66,24 @@ class QPSequence:
 
         The shapes cannot change. To lift a bound or a row of G, give an infinite bound.
         """
-        limits = UNLIMITED
+        limit, deadline = UNLIMITED
         if not (time_limit is None and maxiter is None):
-            limits = Request(time_limit=time_limit, maxiter=maxiter).limits()
+            limit, deadline = Request(time_limit=time_limit, maxiter=maxiter).limits()
         if q is not None:
-            self._linear[:] = as_vector("q", q, self._n, "one element a variable")
+            linear = self._linear
+            usual = type(q) is np.ndarray and q.dtype is linear.dtype and q.shape == linear.shape
+            linear[...] = q if usual else as_vector("q", q, self._n, "one element a variable")
         if not (h is None and b is None and lb is None and ub is None):
             self._change_bounds(h, b, lb, ub)
         if not (self._factorized and P is None and G is None and A is None):
             self._change_matrices(P, G, A)
         work, ending = self._work, None
         if work is not None:
-            outcome, answer = dual.solve(work, self._linear, *limits)
+            outcome, answer = dual.solve(work, self._linear, limit, deadline)
             if outcome == SOLVED:
                 return optimum(work, answer)
             ending = work, outcome, answer
-        return self._solve_carefully(limits, ending)
+        return self._solve_carefully((limit, deadline), ending)
 
     def _change_bounds(self, h: Any, b: Any, lb: Any, ub: Any) -> None:
         (rows, lower, upper, inequalities), n = self._constraints, self._n

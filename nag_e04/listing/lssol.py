@@ -141,17 +141,18 @@ class Listing:
         )
 
     def factorized(self, solver: Solver) -> IterationLog | None:
-        """The estimated rank of A. Returns the observer that prints the iterations, if they are wanted."""
+        """The estimated rank of A. Returns the `log`."""
         given = self.parameters
         if given.problem_type.form != Form.ABSENT:
             self.out.write(
                 "(/' Rank of the objective function data matrix = ',I5)", solver.working.sizes.rank
             )
-        return (
-            IterationLog(self.out, given.print_level, given.monitoring_file)
-            if given.print_level >= 5
-            else None
-        )
+        return self.log()
+
+    def log(self) -> IterationLog | None:
+        """The observer that prints the iterations, if they are wanted."""
+        level, unit = self.parameters.print_level, self.parameters.monitoring_file
+        return IterationLog(self.out, level, unit) if level >= 5 else None
 
     def rescued(self, status: Exit) -> None:
         """The line that says how the classical method ended, and that its result has been replaced."""

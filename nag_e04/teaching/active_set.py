@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from nag_e04.guarded.dense.program import Program
 from nag_e04.lssol.records import Iteration
-from nag_e04.lssol.state import Solver
+from nag_e04.lssol.state import Form, Solver
 from nag_e04.teaching.outline import Quadratic, outline, whole_q
 from nag_e04.teaching.steps import Method, Outline, Step, Trace
 
@@ -16,6 +17,16 @@ def translate(event: object, trace: Trace | None) -> Outline | Step | None:
         n, bounds = len(event.working.order), (event.problem.lower, event.problem.upper)
         return outline(Method.ACTIVE_SET, n, *bounds, _landscape(event) if n == 2 else None)
     return _step(event) if isinstance(event, Iteration) else None
+
+
+def outline_of(program: Program) -> Outline:
+    """The outline of a program, whose Hessian may be indefinite."""
+    n, landscape = program.rows.shape[1], None
+    if n == 2:
+        (constant, c, _), matrix = program.evaluate(np.zeros(n)), program.matrix
+        hessian = matrix.copy() if program.form == Form.HESSIAN else matrix.T @ matrix
+        landscape = Quadratic(constant, c, hessian, program.rows.copy())
+    return outline(Method.ACTIVE_SET, n, program.lower, program.upper, landscape)
 
 
 def _landscape(solver: Solver) -> Quadratic:

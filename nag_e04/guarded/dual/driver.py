@@ -10,6 +10,7 @@ from nag_e04.guarded.dual.iteration import iterate
 from nag_e04.guarded.dual.prepare import factorize, inherit, measure_rows
 from nag_e04.guarded.dual.state import Tally, Work
 from nag_e04.jit import Matrix, Vector, select
+from nag_e04.lssol.state import NONE
 
 _WORK_BETWEEN_RETURNS, _WORK_BETWEEN_CLOCKS = 200_000_000, 2_000_000
 
@@ -68,12 +69,11 @@ def solve(work: Work, linear: Vector, limit: int, deadline: float) -> tuple[int,
 
     Returns an Outcome, which is RUNNING if the deadline has passed, and the values and multipliers.
     """
-    n, total, tally = len(work.r), len(work.lower), work.tally
-    answer, each = np.empty(2 * total), 4 * n * total
-    tally.iterations, tally.limit, tally.started = 0, min(limit, 50 + 10 * total), False
-    passes = 1 + (_WORK_BETWEEN_RETURNS if deadline == math.inf else _WORK_BETWEEN_CLOCKS) // each
-    run = select(iterate, each * n // 2)
-    outcome = run(work, linear, answer, passes if deadline == math.inf else 0)
+    total = len(work.lower)
+    answer, each = np.empty(2 * total), 4 * len(work.r) * total
+    run, timed = select(iterate, each * total // 6), deadline < math.inf
+    passes = 1 + (_WORK_BETWEEN_CLOCKS if timed else _WORK_BETWEEN_RETURNS) // each
+    outcome = run(work, linear, answer, 0 if timed else passes, limit)
     while not outcome and time.monotonic() < deadline:
-        outcome = run(work, linear, answer, passes)
+        outcome = run(work, linear, answer, passes, NONE)
     return outcome, answer

@@ -20,15 +20,18 @@ _FEASIBILITY, _OPTIMALITY = 1e-11, 1e-9
 
 
 @entry
-def iterate(work: Work, linear: Vector, answer: Vector, passes: int) -> int:
+def iterate(work: Work, linear: Vector, answer: Vector, passes: int, limit: int) -> int:
     """Add up to `passes` violated constraints. Returns an Outcome.
 
-    At the start the target is made from the `linear` term, unless that is empty.
+    A `limit` on the iterations begins a solve, whose target is made from the `linear` term unless that is
+    empty. With a limit of NONE the solve goes on.
     """
     model, point = Model(work.r, work.normals, work.sizes), as_point(work, answer)
     basis = Basis(*basis_arrays(work), work.tally)
-    if not basis.tally.started and not _start(model, basis, point, linear):
-        return Outcome.DECLINED
+    if limit != NONE:
+        basis.tally.iterations, basis.tally.limit = 0, min(limit, 50 + 10 * len(work.lower))
+        if not _start(model, basis, point, linear):
+            return Outcome.DECLINED
     for done in range(passes + 1):
         _locate(model, point)
         j = _most_violated(model, basis, point)
@@ -72,7 +75,6 @@ def _start(model: Model, basis: Basis, point: Point, linear: Vector) -> bool:
         basis.tally.iterations = min(basis.tally.iterations + 1, basis.tally.limit)
     copy(point.y, point.target)
     add_combination(point.y, 1.0, basis.y, point.shift[: basis.tally.active])
-    basis.tally.started = True
     return True
 
 

@@ -43,7 +43,6 @@ class Tally(Record):
     iterations: int
     limit: int
     objective: float
-    started: bool
     transposed: bool
     """Whether `Work.matrix` holds the transpose."""
 
