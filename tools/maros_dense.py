@@ -2,7 +2,8 @@
 
 python -m tools.maros_dense FOLDER [NAME ...]
 
-FOLDER holds NAME.QPS.gz and answers.tsv. Exit 0 if at least 90% are solved and no optimum is wrong.
+NAG_E04_STRATEGY chooses the strategy. FOLDER holds NAME.QPS.gz and answers.tsv.
+Exit 0 if at least 90% are solved and no optimum is wrong.
 """
 
 import csv

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from nag_e04.api.dense import SOLVED, UNLIMITED, Bound, optimum, primal_qp
+from nag_e04.api.dense import SOLVED, UNLIMITED, Bound, Ending, optimum, primal_qp
 from nag_e04.api.dense_arguments import (
     Constraints,
     Given,
@@ -22,8 +22,10 @@ from nag_e04.api.dense_arguments import (
 from nag_e04.api.result import Result
 from nag_e04.guarded.dense.program import NOTHING
 from nag_e04.guarded.dual import driver as dual
+from nag_e04.guarded.dual.iteration import iterate
 from nag_e04.guarded.dual.state import Outcome, Work
 from nag_e04.hints import MatrixLike
+from nag_e04.jit import select
 
 _INFINITE = 1e20
 
@@ -54,6 +56,7 @@ class QPSequence:
         self._work: Work | None = None
         """The dual method's arrays, if P suits it."""
         self._factorized = False
+        self._length, self._pace = 2 * len(lower), (0, 0)
 
     # fmt: off
     def solve(
@@ -69,21 +72,21 @@ class QPSequence:
         limit, deadline = UNLIMITED
         if not (time_limit is None and maxiter is None):
             limit, deadline = Request(time_limit=time_limit, maxiter=maxiter).limits()
+        linear = self._linear
         if q is not None:
-            linear = self._linear
             usual = type(q) is np.ndarray and q.dtype is linear.dtype and q.shape == linear.shape
             linear[...] = q if usual else as_vector("q", q, self._n, "one element a variable")
         if not (h is None and b is None and lb is None and ub is None):
             self._change_bounds(h, b, lb, ub)
         if not (self._factorized and P is None and G is None and A is None):
             self._change_matrices(P, G, A)
-        work, ending = self._work, None
-        if work is not None:
-            outcome, answer = dual.solve(work, self._linear, limit, deadline)
-            if outcome == SOLVED:
-                return optimum(work, answer)
-            ending = work, outcome, answer
-        return self._solve_carefully((limit, deadline), ending)
+        if (work := self._work) is None:
+            return self._solve_carefully((limit, deadline), None)
+        answer, (cost, passes) = np.empty(self._length), self._pace  # `dual.solve`, with its sums done once
+        outcome = select(iterate, cost)(work, linear, answer, passes if time_limit is None else 0, limit)
+        if (outcome := outcome or dual.go_on(work, linear, answer, deadline)) == SOLVED:
+            return optimum(work, answer)
+        return self._solve_carefully((limit, deadline), (work, outcome, answer))
 
     def _change_bounds(self, h: Any, b: Any, lb: Any, ub: Any) -> None:
         (rows, lower, upper, inequalities), n = self._constraints, self._n
@@ -113,9 +116,9 @@ class QPSequence:
         work = earlier or dual.make_work(self._hessian, NOTHING, rows.T, lower, upper)
         work.tally.active = 0
         suits = dual.remeasure(work) if keeps_r and earlier else dual.factorize_hessian(work)
-        self._work, self._factorized = work if suits else None, True
+        self._work, self._factorized, self._pace = work if suits else None, True, dual.pace(work)
 
-    def _solve_carefully(self, limits: tuple[int, float], ending: tuple[Work, int, Any] | None) -> Result:
+    def _solve_carefully(self, limits: tuple[int, float], ending: Ending | None) -> Result:
         """By the primal method, which also refuses bad values. The dual method goes on from its result."""
         request = Request(warm_start=self._last if ending is None else None)
         if ending is not None and ending[1] in (Outcome.DECLINED, Outcome.UNCONFIRMED):

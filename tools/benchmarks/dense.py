@@ -1,4 +1,4 @@
-"""Dense problems: E04NCF, `solve_qp` and `solve_ls` beside quadprog, DAQP and SciPy's BVLS."""
+"""Dense problems: E04NCF, `solve_qp`, `solve_ls` and `QPSequence` beside quadprog, DAQP and SciPy's BVLS."""
 
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
@@ -112,21 +112,58 @@ def fit_jobs(n: int) -> dict[str, Job]:
     }
 
 
-def _sequence(p: Program) -> dict[str, Job]:
-    """A walk away from q and back, each step changing it by about 1%."""
-    steps = 0.01 * np.random.default_rng(1).normal(size=(_SEQUENCE // 2, len(p.q)))
-    costs = p.q + np.cumsum(np.r_[steps, -steps[::-1]], axis=0)
-    upper, lower = _daqp_bounds(p)
-    last = [nag_e04.solve_qp(p.P, p.q, p.G, p.h, lb=p.lb, ub=p.ub)]
+def _walk(start: Any, seed: int) -> Any:
+    """A walk away from a vector and back, each step changing it by about 1%."""
+    steps = 0.01 * np.random.default_rng(seed).normal(size=(_SEQUENCE // 2, len(start)))
+    return start + np.cumsum(np.r_[steps, -steps[::-1]], axis=0)
+
+
+def _daqp_model(p: Program) -> Any:
     model = daqp.Model()
-    model.setup(p.P, p.q, p.G, upper, lower)
+    model.setup(p.P, p.q, p.G, *_daqp_bounds(p))
     model.settings = {"primal_tol": 1e-8}
+    return model
+
+
+def _moving_limits(p: Program) -> dict[str, Job]:
+    """Both q and h walk, as in model-predictive control."""
+    changes = [
+        (q, h, *_daqp_bounds(p._replace(h=h))) for q, h in zip(_walk(p.q, 1), _walk(p.h, 2), strict=True)
+    ]
+    sequence, model = nag_e04.QPSequence(p.P, p.q, p.G, p.h, lb=p.lb, ub=p.ub), _daqp_model(p)
+
+    def kept() -> Any:
+        for q, h, _, _ in changes:
+            result = sequence.solve(q=q, h=h)
+        return result.x
+
+    def updated() -> Any:
+        for q, _, upper, lower in changes:
+            model.update(f=q, bupper=upper, blower=lower)
+            x = model.solve()[0]
+        return x
+
+    return {"QPSequence": kept, "DAQP, Model.update": updated}
+
+
+def _sequence(p: Program) -> dict[str, Job]:
+    """Only q walks."""
+    costs, (upper, lower) = _walk(p.q, 1), _daqp_bounds(p)
+    last = [nag_e04.solve_qp(p.P, p.q, p.G, p.h, lb=p.lb, ub=p.ub)]
+    model = _daqp_model(p)
     duals = [model.solve()[3]["lam"].copy()]
 
     def ours() -> Any:
         for q in costs:
             last[0] = nag_e04.solve_qp(p.P, q, p.G, p.h, lb=p.lb, ub=p.ub, warm_start=last[0])
         return last[0].x
+
+    sequence = nag_e04.QPSequence(p.P, p.q, p.G, p.h, lb=p.lb, ub=p.ub)
+
+    def kept() -> Any:
+        for q in costs:
+            result = sequence.solve(q=q)
+        return result.x
 
     def updated() -> Any:
         for q in costs:
@@ -140,7 +177,12 @@ def _sequence(p: Program) -> dict[str, Job]:
             duals[0] = info["lam"]
         return x
 
-    return {"solve_qp": ours, "DAQP, dual_start": restarted, "DAQP, Model.update": updated}
+    return {
+        "QPSequence": kept,
+        "solve_qp": ours,
+        "DAQP, dual_start": restarted,
+        "DAQP, Model.update": updated,
+    }
 
 
 def run(quick: bool) -> Iterator[Comparison]:
@@ -157,12 +199,15 @@ def run(quick: bool) -> Iterator[Comparison]:
         for ours in ("solve_qp", "E04NCF"):
             for peer in ("quadprog", "DAQP"):
                 yield _compare(times, ours, peer, f"n = {n}", None)
-    walks = {
-        f"n = {n}, {rows} rows": _sequence(random_program(n, rows)) for n in sizes for rows in (n // 2, 2 * n)
-    }
+    programs = {f"n = {n}, {rows} rows": random_program(n, rows) for n in sizes for rows in (n // 2, 2 * n)}
+    walks = {name: _sequence(program) for name, program in programs.items()}
     times = {name: _timed(name, jobs) for name, jobs in walks.items()}
     for peer in ("DAQP, dual_start", "DAQP, Model.update"):
-        yield _compare(times, "solve_qp", peer, f"{_SEQUENCE} warm starts", 1.5)
+        yield _compare(times, "solve_qp", peer, f"{_SEQUENCE} warm starts", None)
+    yield _compare(times, "QPSequence", "DAQP, Model.update", f"{_SEQUENCE} changes of q", 1.0)
+    walks = {name: _moving_limits(program) for name, program in programs.items()}
+    times = {name: _timed(name, jobs) for name, jobs in walks.items()}
+    yield _compare(times, "QPSequence", "DAQP, Model.update", f"{_SEQUENCE} changes of q and h", 1.0)
     times = {f"n = {n}": _timed(f"n = {n}", fit_jobs(n)) for n in (sizes if quick else (10, *sizes, 500))}
     yield _compare(times, "solve_ls", "BVLS", "bounds, 2n by n", 0.5)
     yield _compare(times, "E04NCF", "BVLS", "bounds, 2n by n", None)

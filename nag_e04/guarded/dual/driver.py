@@ -12,7 +12,7 @@ from nag_e04.guarded.dual.state import Tally, Work
 from nag_e04.jit import Matrix, Vector, select
 from nag_e04.lssol.state import NONE
 
-_WORK_BETWEEN_RETURNS, _WORK_BETWEEN_CLOCKS = 200_000_000, 2_000_000
+_WORK_BETWEEN_RETURNS, _CLOCKS_A_RETURN = 200_000_000, 100
 
 
 def make_work(
@@ -64,16 +64,27 @@ def resume(earlier: Work, hessian: Matrix, normals: Matrix, lower: Vector, upper
     return work if select(inherit, hessian.size + normals.size)(work, hessian, normals, earlier) else None
 
 
+def pace(work: Work) -> tuple[int, int]:
+    """About how much work a solve is, and how many passes it may make before Python must see Ctrl-C."""
+    each = 4 * len(work.r) * len(work.lower)
+    return each * len(work.r) // 2, 1 + _WORK_BETWEEN_RETURNS // each
+
+
 def solve(work: Work, linear: Vector, limit: int, deadline: float) -> tuple[int, Vector]:
     """Minimise linear'x + |R x|^2 / 2, or the sum of squares if `linear` is empty, from the states wanted.
 
     Returns an Outcome, which is RUNNING if the deadline has passed, and the values and multipliers.
     """
-    total = len(work.lower)
-    answer, each = np.empty(2 * total), 4 * len(work.r) * total
-    run, timed = select(iterate, each * total // 6), deadline < math.inf
-    passes = 1 + (_WORK_BETWEEN_CLOCKS if timed else _WORK_BETWEEN_RETURNS) // each
-    outcome = run(work, linear, answer, 0 if timed else passes, limit)
+    answer, (cost, passes) = np.empty(2 * len(work.lower)), pace(work)
+    outcome = select(iterate, cost)(work, linear, answer, passes if deadline == math.inf else 0, limit)
+    return outcome or go_on(work, linear, answer, deadline), answer
+
+
+def go_on(work: Work, linear: Vector, answer: Vector, deadline: float) -> int:
+    """Continue a solve that is RUNNING."""
+    outcome, (cost, passes) = 0, pace(work)
+    if deadline < math.inf:
+        passes = 1 + passes // _CLOCKS_A_RETURN
     while not outcome and time.monotonic() < deadline:
-        outcome = run(work, linear, answer, passes, NONE)
-    return outcome, answer
+        outcome = select(iterate, cost)(work, linear, answer, passes, NONE)
+    return outcome
