@@ -96,7 +96,7 @@ def _solve(
     if not m:
         solver = e04ucf.e04uca if saved else e04ucf.e04ucf
         callbacks = npsol_problems.hs71_constraints, npsol_problems.hs71_objective
-        head = n, nclin, ncnln, lda, ldcj, n, data.a, data.bl, data.bu, *callbacks
+        head: tuple[Any, ...] = n, nclin, ncnln, lda, ldcj, n, data.a, data.bl, data.bu, *callbacks
         return solver(*head, istate, c, cjac, clamda, np.zeros(n), r, data.x, *tail)
     solver, objfun = _least_squares_solver(run, bool(saved))
     given = data.a, data.bl, data.bu, *([] if data.y is None else [data.y])

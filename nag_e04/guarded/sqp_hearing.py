@@ -24,7 +24,9 @@ def wrong_derivative(problem: Problem, sqp: Sqp) -> str:
     asked = (problem.constraints, *checks[1:4]), (problem.objective, *checks[4:7])
     sqp.evaluator.x[:] = sqp.given.x
     for callback, (function, wanted, start, stop) in zip(sqp.evaluator.callbacks, asked, strict=True):
-        for j in range(start, stop or n) if function is not None and wanted else ():
+        if function is None or not wanted:
+            continue
+        for j in range(start, stop or n):
             rows, estimates = _disagreements(function, callback, sqp, j)
             for i in np.flatnonzero(rows).tolist():
                 name = function_name(function is problem.constraints, i, problem.observations is not None)

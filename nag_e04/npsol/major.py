@@ -26,40 +26,39 @@ _NOT_ASKED, _ASKED, _CONFIRMING, _DIFFERENCING = range(4)
 @inlined
 def major_iterations(sqp: Sqp) -> int:
     """The method. It goes on from `status.stage` until a step pauses, or until there is an exit."""
-    evaluator, qp, limits, search, status = sqp.evaluator, sqp.qp, sqp.limits, sqp.search, sqp.status
-    pause = int(Pause.NONE)
+    qp, limits, status, pause = sqp.qp, sqp.limits, sqp.status, int(Pause.NONE)
     while status.exit == RUNNING and pause == Pause.NONE:
         if status.stage < Stage.DERIVATIVES:
+            # 0. Satisfy the linear constraints, and check the derivatives there. Go on at step 4.
             pause = prepare(sqp)
 
-        elif status.stage == Stage.DERIVATIVES:
-            # Complete g and N at the new point, update lambda and H with them, and move there.
-            pause = _complete_derivatives(evaluator, limits.precision, status, sqp.remark)
-            if pause == Pause.NONE and status.exit == RUNNING:
-                _move_and_update(sqp)
-                status.stage = Stage.SUBPROBLEM
-
         elif status.stage == Stage.SUBPROBLEM:
-            # Find p and mu, and the merit function for which they give a direction of descent.
+            # 1. Find p and mu, and a merit function for which they give a direction of descent.
             pause = solve_subproblem(sqp)
             if pause == Pause.NONE:
                 test_convergence(qp, sqp.merit, limits, status)
-                interval = evaluator.probe.widest
-                if _is_forward(evaluator) and is_lost_in_differences(
-                    qp, sqp.merit.c, interval, limits, status
-                ):
-                    evaluator.probe.central, status.stage = True, Stage.DERIVATIVES
+                if _goes_central(sqp):
+                    status.stage = Stage.DERIVATIVES
                 else:
-                    set_up_merit(qp, sqp.merit, sqp.history, status, search)
+                    set_up_merit(qp, sqp.merit, sqp.history, status, sqp.search)
                     status.stage, pause = Stage.TEST, Pause.MAJOR
 
         elif status.stage == Stage.TEST:
+            # 2. Stop if x is a solution, or if there is no way on.
             status.exit, status.stage = stopping_test(qp, limits, status), Stage.SEARCH
 
-        else:
+        elif status.stage == Stage.SEARCH:
+            # 3. Find a step alpha that lowers the merit function enough.
             pause = line_search(sqp)
             if pause == Pause.NONE:
                 status.exit, status.stage = _after_search(sqp), Stage.DERIVATIVES
+
+        else:
+            # 4. Complete g and N at x + alpha p, update lambda and H with them, and move there.
+            pause = _complete_derivatives(sqp.evaluator, limits.precision, status, sqp.remark)
+            if pause == Pause.NONE and status.exit == RUNNING:
+                _move_and_update(sqp)
+                status.stage = Stage.SUBPROBLEM
     return pause
 
 
@@ -68,6 +67,16 @@ def _is_forward(evaluator: Evaluator) -> bool:
     """Whether some derivatives rest on forward differences."""
     constraints, objective = evaluator.callbacks
     return not (evaluator.probe.central or (constraints.call.complete and objective.call.complete))
+
+
+@kernel
+def _goes_central(sqp: Sqp) -> bool:
+    """Switch to central differences if x is so near a solution that forward ones would mislead."""
+    probe = sqp.evaluator.probe
+    if not _is_forward(sqp.evaluator):
+        return False
+    probe.central = is_lost_in_differences(sqp.qp, sqp.merit.c, probe.widest, sqp.limits, sqp.status)
+    return probe.central
 
 
 @kernel

@@ -113,7 +113,7 @@ def verify(sqp: Sqp) -> int:
                 status.phase = _ELEMENTS
                 copy(evaluator.x, x)
                 _compare_along(callback, k, interval, direction, found)
-                if stop == 0 and relative_error(found.supplied, found.estimate) >= 1.0:
+                if stop == 0 and _is_gross(found.supplied, found.estimate):
                     _blame(sqp.remark, k, found.row, DIRECTION, found.supplied, found.estimate)
             if status.phase == _ELEMENTS:
                 pause = _check_elements(evaluator, x, stop, sqp.limits, sqp.remark)
@@ -124,6 +124,12 @@ def verify(sqp: Sqp) -> int:
         status.phase, probe.column, probe.callback = _BEGUN, 0, k + 1
     probe.callback = 0
     return Pause.NONE
+
+
+@kernel
+def _is_gross(supplied: float, estimate: float) -> bool:
+    """Whether an error is clearly larger than the derivative, and is not small beside 1 either."""
+    return abs(estimate - supplied) > 1.1 * abs(supplied) and relative_error(supplied, estimate) >= 0.9
 
 
 @kernel

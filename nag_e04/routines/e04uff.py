@@ -178,8 +178,8 @@ class _Solve:
         """Our own array of derivatives, and the caller's."""
         n = len(self._request.x)
         if constraints and (function := self.problem.constraints) is not None:
-            shape = function.jacobian.shape
-            return function.jacobian, arrays.matrix("cjac", call.cjac, *shape, call.ldcj, "inout")
+            rows = len(function.values)
+            return function.jacobian, arrays.matrix("cjac", call.cjac, rows, n, call.ldcj, "inout")
         return self.problem.objective.jacobian[0], in_place("objgrd", objgrd, "f", n)
 
     def write_request(self, call: Call, objgrd: Any, needc: Any) -> None:

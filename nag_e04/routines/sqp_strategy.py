@@ -102,7 +102,7 @@ class Methods:
         if not self._overrules(second, estimate.x, first):
             return Outcome(first)
         for callers, found in zip(self.estimate, estimate, strict=True):
-            np.copyto(callers, found)  # type: ignore[call-overload]
+            np.copyto(callers, found)
         return Outcome(second, first.exit)
 
     def _overrules(self, second: Result, x: Vector, first: Result) -> bool:
