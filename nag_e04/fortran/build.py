@@ -186,4 +186,5 @@ def link_flags(integer_bytes: int | None = None) -> list[str]:
     Its integers have 4 or 8 bytes. Unless that is said they have 4, and each call checks that.
     """
     folder = library_folder(integer_bytes)
-    return [f"-I{folder}", f"-L{folder}", "-lnag_e04", *_rpath(folder)]
+    recording = ["-frecord-gcc-switches"] * (integer_bytes is None)  # for integers.c
+    return [f"-I{folder}", *recording, f"-L{folder}", "-lnag_e04", *_rpath(folder)]

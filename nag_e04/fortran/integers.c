@@ -7,8 +7,11 @@
 
 #include <ctype.h>
 #include <dlfcn.h>
+#include <fcntl.h>
 #include <pthread.h>
 #include <stdint.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 enum { TROUBLE = 2, CONVINCING = 5, NEAR_THE_STACK = 64 << 20 };
 
@@ -49,6 +52,24 @@ static int evidence_of_width(const char *roles, void **addresses)
     return evidence;
 }
 
+/* Our flags, and -g too, make gfortran record its options in the executable. */
+static int compiled_wide;
+
+static void read_recorded_options(void)
+{
+    static const char option[] = " -fdefault-integer-8";
+    int file = open("/proc/self/exe", O_RDONLY | O_CLOEXEC);
+    if (file < 0)
+        return;
+    off_t size = lseek(file, 0, SEEK_END);
+    void *bytes = mmap(NULL, size, PROT_READ, MAP_PRIVATE, file, 0);
+    close(file);
+    if (bytes == MAP_FAILED)
+        return;
+    compiled_wide = memmem(bytes, size, option, sizeof option - 1) != NULL;
+    munmap(bytes, size);
+}
+
 static void refuse_integers(const char *routine, int bits, const char *advice)
 {
     fputs("nag-e04: ", stderr);
@@ -66,7 +87,11 @@ static void check_integers(const char *routine, const char *roles, void **addres
             refuse_integers(routine, 32, "Compile with -fdefault-integer-8, or link with the flags from "
                                          "`nag-e04 link-flags` without --integer-8.");
     } else if (!WIDTH_DECLARED && could_be_wide(roles, addresses)) {
-        if (evidence_of_width(roles, addresses) >= CONVINCING)
+        static pthread_once_t once = PTHREAD_ONCE_INIT;
+        int evidence = evidence_of_width(roles, addresses);
+        if (evidence > 0)
+            pthread_once(&once, read_recorded_options);
+        if (evidence >= (compiled_wide ? 1 : CONVINCING))
             refuse_integers(routine, 64, "Link with the flags from `nag-e04 link-flags --integer-8`. "
                                          "(If they do have 32 bits, say --integer-4 instead.)");
     }

@@ -48,6 +48,11 @@ def test_integers_of_the_wrong_width_stop_the_program(program, options, size, bi
     assert "--integer-8" in done.stderr
 
 
+def test_one_wide_integer_is_enough_if_the_compiler_has_recorded_its_options(program):
+    done = program("call e04ndf(5, inform)\nend", options=WIDE)()
+    assert done.returncode == 2 and "E04NDF was called with 64-bit integers" in done.stderr
+
+
 def test_narrow_integers_on_the_heap_are_not_taken_for_wide_ones(program, tmp_path):
     (tmp_path / "main.c").write_text(r"""
         #include <stdio.h>
