@@ -1,5 +1,7 @@
 """Seeded awkward problems of every type, and an independent check of what E04NCF says about them."""
 
+from dataclasses import astuple
+
 import numpy as np
 from scipy.optimize import linprog
 
@@ -81,6 +83,10 @@ def _scale(problem, rng):
         problem.b = None if problem.b is None else problem.b * size
 
 
+def bits(answer):
+    return [np.asarray(part).tobytes() for part in astuple(answer) if part is not None]
+
+
 def quadratic_form(problem):
     """H, g and the constant of the objective, and the size of the terms in g."""
     n = len(problem.x)
@@ -95,7 +101,7 @@ def quadratic_form(problem):
     return a.T @ a, linear - a.T @ b, b @ b / 2, abs(linear) + np.linalg.norm(a, axis=0) * np.linalg.norm(b)
 
 
-def check(problem, answer):
+def check(problem, answer, warm=False):
     """Assert the optimality conditions, or the failure that is claimed."""
     assert answer.ifail in (0, 1, 2, 3)
     normals = np.vstack([np.eye(len(problem.x)), problem.c])
@@ -119,13 +125,14 @@ def check(problem, answer):
     elif problem.kind == "FP":
         assert (answer.ifail, answer.obj) == (0, 0.0)
     else:
-        _check_optimal(problem, answer, normals)
+        _check_optimal(problem, answer, normals, warm)
 
 
-def _check_optimal(problem, answer, normals):
+def _check_optimal(problem, answer, normals, warm):
     hessian, linear, constant, terms = quadratic_form(problem)
     x, clamda, states = answer.x, answer.clamda, answer.istate
-    reach = abs(x).max() + 1e-4 * abs(problem.x).max() + 1e-15
+    finite = np.r_[problem.bl[: len(x)], problem.bu[: len(x)]]  # a warm start moves x to these
+    reach = abs(x).max() + 1e-4 * abs(np.r_[problem.x, finite[abs(finite) < BIG] * warm]).max() + 1e-15
     scale = terms.max() + abs(hessian).max() * reach + 1e-100
     weighted = clamda * np.linalg.norm(normals, axis=1)
     residual = hessian @ x + linear - normals.T @ clamda

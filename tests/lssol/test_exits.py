@@ -7,10 +7,12 @@ import numpy as np
 import pytest
 
 import nag_e04
+from tests.lssol.problems import generate
 from tools.dense_call import DenseProblem, call
 
 FREE = np.full(2, -1e20), np.full(2, 1e20)
 NO_ROWS = np.empty((0, 2))
+CLASSICAL = ["Strategy = Classical"]
 
 
 def test_success(nearest):
@@ -57,22 +59,41 @@ def test_each_phase_has_its_limit(nearest, option, iterations):
     assert (answer.ifail, answer.iter) == (4, iterations)
 
 
-def test_no_verdict_when_rounding_error_swamps_the_multipliers():
+def test_rows_whose_rounding_error_exceeds_the_tolerance_are_not_called_infeasible():
     n = 16
     hilbert = 1 / (1.0 + np.add.outer(np.arange(n), np.arange(n)))
     b = [1e12 * math.fsum(row) for row in hilbert]
-    assert call(DenseProblem("FP", hilbert, [-1e20] * n + b, [1e20] * n + b, np.zeros(n))).ifail == 5
+    problem = DenseProblem("FP", hilbert, [-1e20] * n + b, [1e20] * n + b, np.zeros(n))
+    assert call(problem, CLASSICAL).ifail == 3
+    answer = call(problem)
+    assert (answer.ifail, list(hilbert @ answer.x)) == (0, pytest.approx(b, rel=1e-11))
+
+
+def test_fifty_changes_that_leave_x_alone_are_cycling():
+    problem = generate("QP1", 8, 25)
+    answer = call(problem, CLASSICAL)
+    assert answer.ifail == 5
+    before = call(problem, [*CLASSICAL, f"Feasibility Phase = {answer.iter - 50}", "Iters = 1"])
+    assert (before.ifail, list(before.x)) == (4, pytest.approx(list(answer.x), abs=1e-12))
+
+
+def test_a_zero_multiplier_is_a_weak_minimum_at_any_rank():
+    answer = call(
+        DenseProblem("LS1", NO_ROWS, np.zeros(2), np.full(2, 3.0), np.zeros(2), np.eye(2), [0.0, 1.0])
+    )
+    assert (answer.ifail, list(answer.istate)) == (1, [1, 0])
 
 
 @pytest.mark.parametrize(
-    "hessian", [[[1, 2], [2, 1]], [[0, 1], [1, 0]], [[1e9, 0], [0, -1]], [[-1, 0], [0, -1]]]
+    "hessian",
+    [[[1, 2], [2, 1]], [[0, 1], [1, 0]], [[1e9, 0], [0, -1]], [[-1, 0], [0, -1]], [[1e8, 0], [0, -1e-9]]],
 )
 def test_indefinite(hessian):
     assert call(DenseProblem("QP1", NO_ROWS, -np.ones(2), np.ones(2), np.zeros(2), hessian)).ifail == 7
 
 
 def test_overflow_is_no_success(nearest, capsys):
-    assert call(replace(nearest, a=1e200 * nearest.a), ifail=-1).ifail == 2
+    assert call(replace(nearest, a=1e200 * nearest.a), CLASSICAL, ifail=-1).ifail == 2
     assert "overflowed" in capsys.readouterr().out
 
 
@@ -87,6 +108,9 @@ def test_a_column_that_is_merely_small_still_counts(capsys):
     answer = call(problem, ["Print Level = 1"])
     assert (answer.ifail, list(answer.x)) == (0, pytest.approx([1, 1]))
     assert "data matrix =     1" in capsys.readouterr().out
+    for restated in ([], ["Rank Tolerance = 1.05E-7"]):
+        assert list(call(problem, restated).x) == pytest.approx([1, 1])
+        assert list(call(problem, CLASSICAL + restated).x) == [1, 0]
 
 
 def test_the_three_ways_to_fail(nearest, capsys):

@@ -19,6 +19,14 @@ def test_the_manuals_listings(listing):
     assert result, result.report()
 
 
+def test_mark_19_e04ndf_is_identical_in_every_character():
+    def lines(text):
+        return [" ".join(line.split()) for line in text.splitlines() if line.strip()]
+
+    expected = (reference_folder() / "e04ndf/mark19-flat.r").read_text()
+    assert lines(example_listing("e04ndf", dialect="mark19")) == lines(expected)
+
+
 def test_mark_17_e04ndf_differs_only_in_noise(shared):
     expected = (shared / "listings/e04ndf/mark17-aix.r").read_text().splitlines()
     actual = example_listing("e04ndf", dialect="mark17-aix").splitlines()

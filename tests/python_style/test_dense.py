@@ -5,13 +5,15 @@ import pickle
 import numpy as np
 import pytest
 from scipy import sparse
+from scipy.linalg import null_space
 from scipy.optimize import linprog, lsq_linear
 
 from nag_e04 import solve_lp, solve_ls, solve_qp
 from tests.lssol.problems import BIG, check, generate, quadratic_form
 from tools.dense_call import DenseAnswer, call
 
-CLASSICAL = {"options": {"Print Level": 0}}
+CLASSICAL = {"options": {"Strategy": "Classical"}}
+PRIMAL = {"options": {"Strategy": "Guarded"}}
 
 
 @pytest.fixture(autouse=True)
@@ -41,15 +43,15 @@ def assert_optimal(data, result):
     assert result.fun == pytest.approx(result.x @ (data["P"] @ result.x / 2 + data["q"]))
 
 
-def test_both_methods_find_the_same_optimum():
+def test_the_three_methods_find_the_same_optimum():
     for seed in range(30):
         data = program(seed)
-        dual, classical = solve_qp(**data), solve_qp(**data, **CLASSICAL)
-        for result in (dual, classical):
+        dual = solve_qp(**data)
+        for result in (dual, solve_qp(**data, **PRIMAL), solve_qp(**data, **CLASSICAL)):
             assert result.status == "optimal"
             assert_optimal(data, result)
-        np.testing.assert_allclose(dual.x, classical.x, atol=1e-9)
-        assert list(dual.states) == list(classical.states)
+            np.testing.assert_allclose(dual.x, result.x, atol=1e-9)
+            assert list(dual.states) == list(result.states)
 
 
 @pytest.mark.parametrize("kind", ["LP", "QP2", "LS1"])
@@ -108,7 +110,7 @@ def test_a_sequence_of_warm_starts_notices_what_has_changed():
 def test_inputs_may_be_lists_or_any_float_and_are_untouched(capsys):
     hessian, rows = np.array([[2, 0], [0, 2]], np.float32), np.array([[1.0, 1.0]])
     rows.flags.writeable = False
-    for extra in ({}, CLASSICAL):
+    for extra in ({}, PRIMAL, CLASSICAL):
         result = solve_qp(hessian, [-2, -6], rows, 2, lb=[0, None], ub=np.inf, **extra)
         np.testing.assert_allclose([*result.x, *result.multipliers[1:]], [0, 2, 0, -2], atol=1e-14)
     assert (hessian == 2 * np.eye(2)).all()
@@ -123,6 +125,58 @@ def test_an_iteration_limit_returns_the_current_point():
     assert_optimal(data, solve_qp(**data, warm_start=result))
 
 
+@pytest.mark.parametrize("extra", [{}, PRIMAL, CLASSICAL])
+def test_maxiter_and_time_limit_return_the_current_point(extra):
+    data = program(4)
+    whole = solve_qp(**data, **extra)
+    assert solve_qp(**data, **extra, maxiter=whole.nit, time_limit=60).x.tobytes() == whole.x.tobytes()
+    for limit in range(whole.nit):
+        result = solve_qp(**data, **extra, maxiter=limit)
+        assert (result.status, result.nit) == ("iteration_limit", limit)
+        assert result.fun == pytest.approx(result.x @ (data["P"] @ result.x / 2 + data["q"]))
+        assert list(result.row_values[:20]) == pytest.approx(list(data["G"] @ result.x))
+    result = solve_qp(**data, **extra, time_limit=0)
+    assert (result.status, result.success) == ("time_limit", False)
+    assert_optimal(data, solve_qp(**data, warm_start=result))
+    rest = {name: data[name] for name in ("G", "h", "lb", "ub")} | extra
+    assert solve_lp(data["q"], **rest, maxiter=1).status == "iteration_limit"
+    assert solve_ls(data["P"], data["q"], **rest, time_limit=0).status == "time_limit"
+
+
+@pytest.mark.parametrize("extra", [{}, CLASSICAL, {"verbose": True, "trace": True}])
+def test_nonconvex_finds_a_local_minimum(extra):
+    for seed in range(10):
+        data = program(seed, 6, 5)
+        data["P"] -= np.trace(data["P"]) / 6 * np.eye(6)
+        assert solve_qp(**data).status == "indefinite"
+        result = solve_qp(**data, nonconvex=True, **extra)
+        assert result.status == "optimal"
+        assert_optimal(data, result)
+        z = null_space(np.vstack([np.eye(6), data["G"], data["A"]])[result.states > 0])
+        assert np.all(np.linalg.eigvalsh(z.T @ data["P"] @ z) > 0)
+
+
+def test_nonconvex_leaves_a_saddle_and_proves_unboundedness():
+    saddle = np.diag([1.0, -1.0])
+    assert list(abs(solve_qp(saddle, [0, 0], lb=-1, ub=1, nonconvex=True).x)) == [0, 1]
+    result = solve_qp(saddle, [0, 0], lb=-1, nonconvex=True, x0=[0, 1])
+    assert (result.status, result.certificate @ saddle @ result.certificate < 0) == ("unbounded", True)
+
+
+def test_a_trace_of_the_guarded_method_is_in_the_users_units():
+    units = 10.0 ** np.arange(-3, 3)
+    data = program(5, 6, 8)
+    data |= {"P": data["P"] / units / units[:, None], "q": data["q"] / units, "ub": units}
+    data |= {"G": 1e3 * data["G"] / units, "h": 1e3 * data["h"], "A": data["A"] / units}
+    result = solve_qp(**data, trace=True)
+    last, rows = result.trace[-1], np.vstack([data["G"], data["A"]])
+    np.testing.assert_allclose([*last.x, last.objective], [*result.x, result.fun], atol=1e-12)
+    np.testing.assert_allclose(last.multipliers, result.multipliers, rtol=1e-8)
+    np.testing.assert_allclose(last.q @ last.r.T @ last.r @ last.q.T, data["P"], rtol=1e-6)
+    held = rows[last.states[6:] > 0] @ last.q
+    assert abs(held[:, : last.details["moving"]]).max(initial=0) < 1e-9 * abs(held).max()
+
+
 def test_failures():
     assert solve_qp([[1, 2], [2, 1]], [0, 0], lb=-1, ub=1).status == "indefinite"
     assert solve_qp([[1, 0], [0, 0]], [0, 1]).status == "unbounded"
@@ -133,7 +187,7 @@ def test_failures():
 
 def test_units_do_not_decide_the_rank():
     assert list(solve_qp(np.diag([1e8, 1e-8, 0]), [-1e8, -1e-8, 1], lb=0).x) == pytest.approx([1, 1, 0])
-    assert list(solve_ls(np.diag([1e10, 1e-10]), [1, 1], **CLASSICAL).x) == pytest.approx([1e-10, 1e10])
+    assert list(solve_ls(np.diag([1e10, 1e-10]), [1, 1], **PRIMAL).x) == pytest.approx([1e-10, 1e10])
 
 
 @pytest.mark.parametrize(
@@ -149,7 +203,10 @@ def test_units_do_not_decide_the_rank():
         ({"G": [[1, 1]]}, r"G is given without h"),
         ({"b": [1]}, r"b is given without A"),
         ({"A": [[1, 1]], "b": [np.inf]}, r"b\[0\] is inf"),
-        ({"lb": [0, 2], "ub": 1}, r"lb\[1\] is 2.0 and ub\[1\] is 1.0"),
+        ({"lb": [0, np.nan], "ub": 1}, r"lb\[1\] is nan and ub\[1\] is 1.0"),
+        ({"maxiter": 1.5}, r"maxiter is 1.5"),
+        ({"time_limit": -1}, r"time_limit is -1"),
+        ({"x_scale": [1, 0]}, r"x_scale\[1\] is 0.0"),
         ({"q": "ab"}, r"q must be a rectangular array"),
         ({"options": {"Crash Tolerence": 1}}, r"nearest keyword is 'Crash Tolerance'"),
         ({"options": {"Problem Type": "LP"}}, r"decided by the function"),
@@ -165,7 +222,7 @@ def test_verbose_prints_the_listing(capsys):
     assert "Exit E04NCF - Optimal LP solution." in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("extra", [{}, CLASSICAL])
+@pytest.mark.parametrize("extra", [{}, PRIMAL, CLASSICAL])
 def test_a_fit_agrees_with_bvls_and_has_a_covariance(extra):
     rng = np.random.default_rng(5)
     a, b = rng.normal(size=(30, 8)), 4 * rng.normal(size=30)

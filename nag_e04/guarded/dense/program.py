@@ -130,7 +130,7 @@ def judge_optimum(
     accuracy: Accuracy,
     work: Vector,
 ) -> int:
-    """The judge's `Finding`, without units. The objective is left in work[0].
+    """The judge's `Finding`, without units. The objective is left in work[0], and the rows from 3 n on.
 
     `work` has four elements a constraint more than `evaluate` needs.
     """

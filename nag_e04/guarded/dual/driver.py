@@ -34,7 +34,7 @@ def make_work(
     r, sizes = (np.empty((n, n)).T, np.empty(total)) if like is None else (like.r, like.sizes)
     squares, integers = np.empty((2 * n + 8, n)).T, np.zeros(n + total, np.int64)
     y, s, columns = squares[:, :n], squares[:, n : 2 * n], squares[:, 2 * n :]
-    scratch = np.empty(3 * n + 4 * total + 2 * len(observations))
+    scratch = np.empty(3 * n + 5 * total + 2 * len(observations))
     return Work(
         matrix, observations, r, normals, sizes, lower, upper, y, s, columns, integers, scratch, tally
     )

@@ -10,7 +10,7 @@ from nag_e04.guarded.verdict import Accuracy, Finding, Rows
 from nag_e04.jit import Vector, entry, kernel
 from nag_e04.linalg.products import add_combination, multiply_transposed
 from nag_e04.linalg.triangular import solve_upper, solve_upper_transposed
-from nag_e04.linalg.vectors import add_multiple, copy, dot, fill
+from nag_e04.linalg.vectors import add_multiple, copy, dot, fill, norm
 from nag_e04.lssol.state import NONE, Form, State
 
 _NOISE = 1e-13
@@ -33,7 +33,7 @@ def iterate(work: Work, linear: Vector, answer: Vector, passes: int, limit: int)
         if not _start(model, basis, point, linear):
             return Outcome.DECLINED
     for done in range(passes + 1):
-        _locate(model, point)
+        _locate(model, basis, point, work.scratch[: len(work.lower) * basis.tally.remembers])
         j = _most_violated(model, basis, point)
         if j == NONE:
             return _finish(work, model, basis, point, linear)
@@ -43,6 +43,7 @@ def iterate(work: Work, linear: Vector, answer: Vector, passes: int, limit: int)
         else:
             break
     _spread_multipliers(basis, point)
+    multiply_transposed(model.normals, point.values[: len(point.y)], point.values[len(point.y) :])
     return Outcome.RUNNING if basis.tally.iterations < basis.tally.limit else Outcome.AT_LIMIT
 
 
@@ -97,12 +98,26 @@ def _wrongest_sign(model: Model, basis: Basis, point: Point) -> int:
 
 
 @kernel
-def _locate(model: Model, point: Point) -> None:
-    """x = R^-1 y, and the values of the rows."""
-    n = len(point.y)
-    copy(point.values[:n], point.y)
-    solve_upper(model.r, point.values[:n])
-    multiply_transposed(model.normals, point.values[:n], point.values[n:])
+def _locate(model: Model, basis: Basis, point: Point, earlier: Vector) -> None:
+    """x = R^-1 y, and the values of the rows that x may violate.
+
+    `earlier`, unless empty, has the values at another point. A row keeps that value if it lies too far from
+    its bounds for the distance between the points to matter.
+    """
+    n, values, distance = len(point.y), point.values, math.inf
+    x = values[:n]
+    copy(x, point.y)
+    solve_upper(model.r, x)
+    if len(earlier) > 0:
+        for j in range(n):
+            point.shift[j] = (x[j] - earlier[j]) / model.sizes[j]
+        distance = norm(point.shift)
+        copy(values[n:], earlier[n:])
+    for j in range(n, len(values)):
+        if basis.states[j] == State.FREE:
+            margin = distance * model.sizes[j]
+            if not point.lower[j] + margin < values[j] < point.upper[j] - margin:
+                values[j] = dot(x, model.normals[:, j - n])
 
 
 @kernel
@@ -184,10 +199,11 @@ def _finish(work: Work, model: Model, basis: Basis, point: Point, linear: Vector
         Rows(model.normals, True, none, indices, indices),
     )
     accuracy, x = Accuracy(_FEASIBILITY, _OPTIMALITY, 0.0, 0.0), point.values[:n]
+    earlier, scratch = work.scratch[: len(work.lower)], work.scratch[len(work.lower) :]
     for attempt in range(2):
         if attempt > 0 or form == Form.MATRIX:
-            evaluate(objective, x, work.scratch)
-            _refine(model, basis, point, work.scratch[:n])
+            evaluate(objective, x, scratch)
+            _refine(model, basis, point, scratch[:n])
         for j in range(n):
             x[j] = min(max(x[j], point.lower[j]), point.upper[j])
         for k in range(basis.tally.active):
@@ -195,9 +211,12 @@ def _finish(work: Work, model: Model, basis: Basis, point: Point, linear: Vector
                 x[basis.members[k]] = _bound_held(basis, point, k)
         _spread_multipliers(basis, point)
         bounds = point.lower, point.upper
-        finding = judge_optimum(objective, rows, *bounds, x, point.multipliers, accuracy, work.scratch)
-        basis.tally.objective = work.scratch[0]
+        finding = judge_optimum(objective, rows, *bounds, x, point.multipliers, accuracy, scratch)
+        basis.tally.objective = scratch[0]
+        copy(point.values[n:], scratch[3 * n :])
         if finding == Finding.SOUND and abs(basis.tally.objective) < math.inf:
+            copy(earlier, point.values)
+            basis.tally.remembers = True
             return Outcome.SOLVED
     return Outcome.UNCONFIRMED
 
@@ -241,4 +260,3 @@ def _refine(model: Model, basis: Basis, point: Point, gradient: Vector) -> None:
     for k in range(len(w)):
         if abs(w[k]) * model.sizes[basis.members[k]] <= 0.01 * _NOISE * pull:
             w[k] = 0.0
-    multiply_transposed(model.normals, point.values[:n], point.values[n:])

@@ -42,7 +42,7 @@ def factorize(work: Work, matrix: Matrix, b: Vector) -> bool:
 def measure_rows(work: Work) -> bool:
     """Find the sizes of the rows. False if one is not finite."""
     n, sizes = work.r.shape[1], work.sizes
-    row = work.scratch[:n]
+    row, work.tally.remembers = work.scratch[:n], False
     for i in range(len(sizes) - n):
         for j in range(n):
             row[j] = work.normals[j, i] * sizes[j]

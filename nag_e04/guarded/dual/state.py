@@ -43,6 +43,8 @@ class Tally(Record):
     iterations: int
     limit: int
     objective: float
+    remembers: bool
+    """Whether `Work.scratch` begins with the values at an earlier solution."""
     transposed: bool
     """Whether `Work.matrix` holds the transpose."""
 
