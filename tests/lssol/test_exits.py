@@ -69,12 +69,13 @@ def test_rows_whose_rounding_error_exceeds_the_tolerance_are_not_called_infeasib
     assert (answer.ifail, list(hilbert @ answer.x)) == (0, pytest.approx(b, rel=1e-11))
 
 
-def test_fifty_changes_that_leave_x_alone_are_cycling():
+def test_fifty_iterations_that_leave_x_alone_are_cycling(capsys):
     problem = generate("QP1", 8, 25)
-    answer = call(problem, CLASSICAL)
-    assert answer.ifail == 5
-    before = call(problem, [*CLASSICAL, f"Feasibility Phase = {answer.iter - 50}", "Iters = 1"])
-    assert (before.ifail, list(before.x)) == (4, pytest.approx(list(answer.x), abs=1e-12))
+    assert call(problem, [*CLASSICAL, "Print Level = 5"]).ifail == 5
+    log = capsys.readouterr().out.partition("Norm Gz\n")[2].partition(" \n Exit")[0]
+    moved = [abs(float(line[4:13])) > 1e-12 for line in log.splitlines()]
+    assert moved[-51:] == [True] + [False] * 50
+    assert call(problem).ifail <= 1
 
 
 def test_a_zero_multiplier_is_a_weak_minimum_at_any_rank():

@@ -50,13 +50,16 @@ def test_a_doubtful_success_gives_way_to_a_better_point_with_its_own_factor(caps
 
 
 def test_only_a_limit_that_the_user_set_is_obeyed():
-    n = 9  # Klee and Minty's cube, stretched so that the steepest edge is not the shortest way
-    c = np.eye(n) + np.tril(2.0 * 4.0 ** np.subtract.outer(np.arange(n), np.arange(n)), -1)
-    bounds = [0] * n + [-BIG] * n, [BIG] * n + [*16.0 ** np.arange(n)]
-    problem = DenseProblem("LP", c, *bounds, np.zeros(n), cvec=-(4.0 ** np.arange(n)[::-1]))
+    n = 8  # Klee and Minty's cube, in units that lead the classical method round all of its corners
+    units, skew = 0.25 ** np.arange(n), 0.4 * np.eye(n, k=-1)
+    c, bounds = (
+        np.r_[np.eye(n) - skew, np.eye(n) + skew] * units,
+        ([-BIG] * n + [0] * n + [-BIG] * n, [BIG] * 2 * n + [1] * n),
+    )
+    problem = DenseProblem("LP", c, *bounds, np.zeros(n), cvec=-np.eye(n)[-1] * units)
     assert call(problem, ["Strategy = Classical"]).ifail == 4
-    assert call(problem, ["Iteration Limit = 90"]).ifail == 4
-    assert (call(problem).ifail, call(problem).obj) == (0, pytest.approx(-(16.0 ** (n - 1))))
+    assert call(problem, ["Iteration Limit = 120"]).ifail == 4
+    assert (call(problem).ifail, call(problem).obj) == (0, pytest.approx(-1))
 
 
 def test_the_option_outranks_the_environment(monkeypatch):
