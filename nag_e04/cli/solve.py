@@ -34,7 +34,7 @@ class _Request(NamedTuple):
     """How every file is to be read and solved. It may be sent to another process."""
 
     reading: dict[str, Any]
-    settings: Settings
+    options: dict[str, int | float]
     time_limit: float | None
     trace: bool
     attended: bool
@@ -121,7 +121,7 @@ def _request(arguments: argparse.Namespace) -> _Request:
     if arguments.time_limit is not None and not arguments.time_limit >= 0:
         raise ValueError(f"--time-limit is {arguments.time_limit}; it must be a number of seconds, 0 or more")
     reading = {name: getattr(arguments, name) for name in _READING}
-    return _Request(reading, settings, arguments.time_limit, teaching.wanted(arguments), attended)
+    return _Request(reading, settings.values, arguments.time_limit, teaching.wanted(arguments), attended)
 
 
 def _settings(file: str | None, strings: Sequence[str]) -> Settings:
@@ -159,7 +159,7 @@ def _solve(source: str | list[Any] | Exception, request: _Request) -> Result:
     problem, remarks = _read(source, request) if isinstance(source, str) else source
     listing = io.StringIO()
     with units.scope():
-        job = Job(problem, request.settings, time_limit=request.time_limit)
+        job = Job(problem, Settings(TABLE, values=request.options), time_limit=request.time_limit)
         remarks += [f"warning: {objection}" for objection in job.objections]
         if request.attended:
             while remarks:

@@ -18,6 +18,8 @@ _SAY_OF_A_VECTOR = 0.05
 """The weight of a cost or a bound, beside 1 for an entry of a matrix. Many bounds are only guesses."""
 _NEGLIGIBLE = 24.0
 """An entry this many bits below the largest of its row and of its column loses its say."""
+_ROOM = 4.0
+"""The bits by which a quadratic's variables are expected to exceed the size that its own terms suggest."""
 _SETTLED, _MOST_STEPS, _MOST_ROUNDS, _MOST_BITS = 0.02, 40, 5, 300
 
 
@@ -110,7 +112,7 @@ def fit_exponents(entries: _Entries, lower: Vector, upper: Vector, work: Matrix)
         _conjugate_gradients(entries, fit)
         if not _silence_negligible(entries, v, largest):
             break
-    _centre(fit, n)
+    _centre(fit, n, lower, upper)
     for j in range(n):
         v[j] = math.floor(v[j] + 0.5)
     _find_largest(entries, v, largest)
@@ -239,22 +241,33 @@ def _silence_negligible(entries: _Entries, v: Vector, largest: Vector) -> bool:
 
 
 @kernel
-def _centre(fit: _Fit, n: int) -> None:
+def _centre(fit: _Fit, n: int, lower: Vector, upper: Vector) -> None:
     """Two shifts leave the matrices as they are, and the iteration is slow to settle them.
 
     The first makes the typical bound 1, by the rows' bounds if there are any; the second the typical cost.
+    But a bound that admits zero may be huge and idle: a quadratic keeps x near zero unless its costs draw it
+    away, or other bounds force it.
     """
-    v, last, weight, total = fit.v, len(fit.v) - 1, 0.0, 0.0
+    v, last = fit.v, len(fit.v) - 1
+    bounds = bound = forcing = forced = costs = cost = curvatures = curvature = 0.0
+    rows_have_bounds = False
     for i in range(last - 1, -1, -1):
-        if i == n - 1 and weight > 0.0:
-            break
         present, size = _weighted(1.0, fit.bound[i] + (v[i] if i >= n else -v[i]))
-        weight, total = weight + present, total + size
-    shift, weight, total = total / max(weight, 1.0), 0.0, 0.0
+        if i >= n or not rows_have_bounds:
+            bounds, bound = bounds + present, bound + size
+            rows_have_bounds = i >= n and bounds > 0.0
+        if lower[i] > 0.0 or upper[i] < 0.0:
+            forcing, forced = forcing + present, forced + size
+    for j in range(n):
+        present, size = _weighted(_SAY_OF_A_VECTOR, fit.cost[j] + v[j] + v[last])
+        costs, cost = costs + present, cost + size
+        present, size = _weighted(1.0, fit.curvature[j] + 2.0 * v[j] + v[last])
+        curvatures, curvature = curvatures + present, curvature + size
+    shift = bound / max(bounds, 1.0)
+    if curvatures > 0.0 and costs + forcing > 0.0:
+        drawn = cost / costs - curvature / curvatures if costs > 0.0 else -math.inf
+        shift = min(shift, max(drawn, forced / forcing if forcing > 0.0 else -math.inf) + _ROOM)
     for i in range(last):
         v[i] += shift if i < n else -shift
-    for j in range(n):
-        priced, cost = _weighted(_SAY_OF_A_VECTOR, fit.cost[j] + v[j] + v[last])
-        curved, curvature = _weighted(1.0, fit.curvature[j] + 2.0 * v[j] + v[last])
-        weight, total = weight + priced + curved, total + cost + curvature
-    v[last] -= total / weight if weight > 0.0 else 0.0
+    if costs + curvatures > 0.0:
+        v[last] -= (cost + curvature + (costs + 2.0 * curvatures) * shift) / (costs + curvatures)

@@ -38,6 +38,14 @@ def test_the_report(run):
     assert "SMALL: LP, 3 rows, 3 columns" in out and "Objective   -6.75\n" in out and "  X   2.5\n" in out
 
 
+def test_a_time_limit(run):
+    status, out, _ = run("p", "--time-limit", "0", "--json", "--option", "Strategy Classical", p=FIXED)
+    assert (status, json.loads(out)["status"]) == (1, "time_limit")
+    assert run("p", "--time-limit", "100")[0] == 0
+    status, _, err = run("p", "--time-limit", "-1")
+    assert status == 2 and "--time-limit" in err
+
+
 def test_json_is_all_that_is_printed(run):
     name = '"\\%s{0}</b>é'
     status, out, err = run(

@@ -1,6 +1,7 @@
 """The interior-point method from start to finish: iterate, polish, and iterate further if that fails."""
 
 import functools
+import itertools
 import time
 
 import numpy as np
@@ -11,8 +12,9 @@ from nag_e04.guarded.interior.kkt import MOST_REFINEMENTS, Columns, Model, Syste
 from nag_e04.guarded.interior.polish import Demands, Face, guess_states, polish
 from nag_e04.guarded.interior.probes import has_level_move, is_definite_with
 from nag_e04.guarded.interior.state import Iterate, Progress, Sides, classify
-from nag_e04.guarded.ldl.ordering import Symmetric, minimum_degree
-from nag_e04.guarded.ldl.structure import analyse
+from nag_e04.guarded.ldl.ordering import Symmetric
+from nag_e04.guarded.ldl.structure import allocate
+from nag_e04.guarded.ldl.tree import make_plan
 from nag_e04.guarded.program import Outcome, Point, Program
 from nag_e04.jit import IntVector, Vector, select
 from nag_e04.sqopt import Exit, Iteration, Parameters, Snapshot, State, Watch
@@ -26,7 +28,6 @@ _WORTH_POLISHING = 1e-4
 _GUESSES, _WARM_GUESSES = 3, 8
 _USUAL_ITERATIONS = 25
 _SECONDS_BETWEEN_PAUSES = 0.05
-_MOST_ENTRIES = 5e8
 _FREE = int(State.SUPERBASIC)
 
 
@@ -45,10 +46,11 @@ class Interior:
         if idle:
             whole = self._assemble(np.ones(size, np.int64))
         self._model = Model(*whole, program.cost, program.lower, program.upper)
-        self._order, self._entries, products = minimum_degree(self._pattern)
+        self._plan = plan = make_plan(self._pattern)
+        self._entries, products = (plan.entries, plan.products) if plan else (np.inf, np.inf)
         self._work = 20 * self._size + 10 * self._entries + products
-        self._solving = 2.5e-8 * size + 1e-9 * (self._size + self._entries)
-        self._factorizing = 6e-11 * products + 4e-9 * self._entries
+        self._solving = 1.2e-8 * size + 8e-10 * (self._size + self._entries)
+        self._factorizing = 7e-11 * products + 2.5e-9 * self._entries
 
     def _assemble(self, wanted: IntVector) -> tuple[Symmetric, Vector]:
         a, h, size = self._program.matrix, self._program.hessian, len(wanted)
@@ -59,19 +61,22 @@ class Interior:
         entries = matrix.start[size]
         return Symmetric(matrix.start, matrix.indices[:entries], matrix.value[:entries]), curvature
 
-    @property
     def fits(self) -> bool:
-        """Whether the factors are small enough to attempt."""
-        return self._entries <= _MOST_ENTRIES
+        """Whether there is room for the factors."""
+        try:
+            return self._plan is not None and self._system is not None
+        except MemoryError:
+            return False
 
     @property
     def seconds(self) -> float:
         """About how long a solve will take. It comes from counts, so choices by it are repeatable."""
-        return _USUAL_ITERATIONS * (self._factorizing + 4 * self._solving) if self.fits else np.inf
+        return _USUAL_ITERATIONS * (self._factorizing + 4 * self._solving)
 
     @functools.cached_property
     def _system(self) -> System:
-        size, factors = len(self._kind), analyse(self._pattern, self._order, self._work)
+        assert self._plan is not None
+        size, factors = len(self._kind), allocate(self._pattern, self._plan)
         return System(factors, *np.zeros((7, size)), np.empty(2 * MOST_REFINEMENTS * size))
 
     def is_convex(self) -> bool:
@@ -94,11 +99,11 @@ class Interior:
         face = Face(np.empty(size, np.int64), *np.empty((5, size)))
         guess = select(guess_states, size)
         tolerance = _FIRST_POLISH_OF_AN_LP if self._program.hessian is None else _FIRST_POLISH
-        while True:
+        for guesses in itertools.count(_GUESSES, _GUESSES):
             halt = self._iterate(at, sides, progress, tolerance, parameters, watch)
             guess(at, sides, model, face.states)
             if halt != Halt.PAUSED and progress.error <= _WORTH_POLISHING:
-                if (verdict := self._polish(at.u, face, _demands(parameters), _GUESSES)) is not None:
+                if (verdict := self._polish(at.u, face, _demands(parameters), guesses)) is not None:
                     return Outcome(
                         verdict, Point(face.value, face.multipliers, face.states), progress.iterations
                     )

@@ -21,6 +21,8 @@ _NOISE = 1e-12
 _NOTHING = 1e-20
 """Refinement only approaches a zero, and beside nothing else any error is large. So this much is zero."""
 _SHIFT = 1e-8
+_AIM, _ROUNDING = 2e-4, 1e-5
+"""The share of the allowed error that refinement aims at, and the share that is mere rounding."""
 _PLAINLY = 1e3
 """A guess that is wrong by this many times the residual is not worth refining."""
 
@@ -66,7 +68,7 @@ def polish(model: Model, system: System, centre: Vector, face: Face, demands: De
         _hold(model, system, centre, face, shift)
         error, residual = _measure(model, system, face, demands)
         before, changes = math.inf, 0
-        while error > 0.01 and residual < 0.3 * before and changes == 0:
+        while error > _AIM and residual < 0.3 * before and changes == 0:
             solve_closely(model.matrix, system, MOST_REFINEMENTS if before < math.inf else 0)
             for j in range(len(face.u)):
                 face.u[j] += system.solution[j]
@@ -149,10 +151,14 @@ def _measure(model: Model, system: System, face: Face, demands: Demands) -> tupl
             system.right[j] = (
                 -face.multipliers[j] if j < n else _bound(model, face.states[j], j) - face.value[j]
             )
-            room = face.dual_room[j] if j < n else face.primal_room[j]
-            system.weight[j], residual = 100.0 / room, max(residual, abs(system.right[j]))
-            if not abs(system.right[j]) <= error * room:
-                error = abs(system.right[j]) / room if abs(system.right[j]) < math.inf else math.inf
+            room, size = face.dual_room[j] if j < n else face.primal_room[j], abs(system.right[j])
+            system.weight[j] = 1.0 / (_AIM * room)
+            if size <= _ROUNDING * room:  # to correct a rounding error would only disturb the other equations
+                system.right[j] = 0.0
+            elif size < math.inf:
+                error, residual = max(error, size / room), max(residual, size)
+            else:
+                error = residual = math.inf
     return error, residual
 
 

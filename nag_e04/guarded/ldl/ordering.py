@@ -5,7 +5,6 @@ Eliminating a node joins all its neighbours to each other. That clique is not st
 to and then the variables that it still touches directly. Variables with equal lists are merged into one.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -56,21 +55,21 @@ class Graph(NamedTuple):
     last: IntVector
 
 
-def minimum_degree(matrix: Symmetric) -> tuple[IntVector, float, float]:
-    """The nodes in the order of elimination, and about how many entries and multiplications L will take."""
-    size, entries = len(matrix.start) - 1, int(matrix.start[-1])
+def minimum_degree(matrix: Symmetric, crowded: int) -> tuple[IntVector, float]:
+    """The nodes in the order of elimination, and a number of entries that L will have at least.
+
+    Nodes with more than `crowded` neighbours would slow every step, and simply come last.
+    """
+    size, entries = len(matrix.start) - 1, len(matrix.indices)
     order, pool = np.empty(size, np.int64), np.empty(2 * entries + size, np.int32)
     graph = Graph(matrix.start, matrix.indices.copy(), pool, *np.zeros((13, size), np.int64))
-    crowded = max(16, int(10 * math.sqrt(size)))
-    return order, *select(eliminate, 30 * (size + entries))(graph, crowded, order)
+    return order, select(eliminate, 30 * (size + entries))(graph, crowded, order)
 
 
 @entry
-def eliminate(graph: Graph, crowded: int, order: IntVector) -> tuple[float, float]:
-    """Fill `order`. Nodes with more than `crowded` neighbours would slow every step, and simply come last."""
-    size = len(order)
-    live = _begin(graph, crowded, order)
-    entries, products = (size - live) ** 2 / 2.0, (size - live) ** 3.0 / 6.0
+def eliminate(graph: Graph, crowded: int, order: IntVector) -> float:
+    """Fill `order`, and count the entries of L outside the crowded rows."""
+    size, live, entries = len(order), _begin(graph, crowded, order), 0.0
     done, least, used, tag = 0, 0, 0, 0
     while done < live:
         while graph.head[least] == NONE:
@@ -92,10 +91,8 @@ def eliminate(graph: Graph, crowded: int, order: IntVector) -> tuple[float, floa
             done += 1
         least = min(least, _relink(graph, pivot, members, live - done))
         used += graph.length[pivot]
-        for k in range(done - begun):
-            count = graph.degree[pivot] + k + size - live
-            entries, products = entries + count, products + 0.5 * count * count
-    return entries, products
+        entries += (done - begun) * (graph.degree[pivot] + 0.5 * (done - begun - 1))
+    return entries
 
 
 @kernel

@@ -1,41 +1,15 @@
-"""Where the nonzeros of L lie.
-
-The *parent* of a column is the row of its first entry below the diagonal; the rest of its rows are among
-its parent's. Neighbouring columns with nearly the same rows are stored together as a dense block, a
-*supernode*, so that most of the arithmetic is products of dense matrices. *Thin* columns come first and
-stand alone; the place of each of their few products is worked out beforehand.
-"""
+"""Room for L and D, and the place in it of every entry and of each product of a thin column."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from nag_e04.guarded.ldl.ordering import NONE, Symmetric
+from nag_e04.guarded.ldl.tree import WIDEST, Plan, Tree
 from nag_e04.jit import Int32Vector, IntVector, Vector, entry, inlined, kernel, select
 
-WIDEST = 96
-"""The most columns in a supernode. Its square should fit the processor's fastest caches."""
 TILE = 8
 """The rows that `blocks.py` takes at a time. It may read this far beyond the end of a block."""
-_THIN, _THIN_IF_LONELY = 7, 32
-"""A column with no more entries than the first gains nothing from being in a block. Nor does one with no more
-than the second, if its parent has twice as many."""
-
-
-class Tree(NamedTuple):
-    """The columns of L. The last five arrays are scratch, here and in the factorization."""
-
-    order: IntVector
-    """The node of K that each column stands for."""
-    position: IntVector
-    """The inverse of `order`."""
-    supernode: IntVector
-    parent: IntVector
-    count: IntVector
-    """The entries of each column below the diagonal."""
-    mark: IntVector
-    spare: IntVector
-    cursor: IntVector
 
 
 class Factors(NamedTuple):
@@ -64,125 +38,28 @@ class Factors(NamedTuple):
     scratch: Vector
 
 
-def analyse(matrix: Symmetric, order: IntVector, work: float) -> Factors:
-    """Room for the factors of a matrix, in an order that is equivalent to the given one."""
-    size, entries = len(order), int(matrix.start[-1]) // 2
-    tree = Tree(order, *np.empty((7, size), np.int64))
-    first, height, row_start, value_start = np.zeros((4, size + 1), np.int64)
-    count, thin, pairs = select(find_supernodes, work)(matrix, tree, first, row_start, value_start)
+def allocate(matrix: Symmetric, plan: Plan) -> Factors:
+    """The factors, not yet computed. They take the plan's arrays over."""
+    size, entries, count = len(plan.tree.order), len(matrix.indices) // 2, plan.supernodes
     factors = Factors(
-        tree,
-        thin,
-        first[: count + 1],
-        height,
-        row_start,
-        value_start,
-        np.empty(row_start[count], np.int32),
-        np.zeros(value_start[count] + TILE),
+        plan.tree,
+        plan.thin,
+        plan.first[: count + 1],
+        np.zeros(count, np.int64),
+        plan.row_start,
+        plan.value_start,
+        np.empty(plan.row_start[count], np.int32),
+        np.zeros(plan.value_start[count] + TILE),
         np.empty(entries, np.int64),
         np.empty(entries),
-        np.empty(pairs, np.int32),
+        np.empty(plan.pairs, np.int32),
         np.empty(size),
         np.empty(size),
         np.empty(size),
         np.empty(size + (min(size, WIDEST) + 2 * TILE) ** 2),
     )
-    select(lay_out, work)(matrix, factors)
+    select(lay_out, 10 * (size + entries + plan.pairs))(matrix, factors)
     return factors
-
-
-@entry
-def find_supernodes(
-    matrix: Symmetric, tree: Tree, first: IntVector, row_start: IntVector, value_start: IntVector
-) -> tuple[int, int, int]:
-    """Reorder and group the columns, and bound the room that each group needs.
-
-    Returns the numbers of supernodes, of thin columns, and of the pairs of entries in those.
-    """
-    _grow_tree(matrix, tree)
-    thin = _gather_subtrees(tree)
-    parent, count = tree.parent, tree.count
-    s, j, pairs = 0, 0, 0
-    while j < len(parent):
-        width, below, nonzeros = 1, count[j], count[j] + 1
-        pairs += below * (below + 1) // 2 if j < thin else 0
-        while thin <= j and j + width < len(parent) and width < WIDEST:
-            k = j + width
-            if parent[k - 1] == k:
-                rows = count[k]
-            elif parent[k - 1] == parent[k] != NONE:
-                rows = min(count[parent[k]] + 1, below + count[k])
-            else:
-                break
-            if not _pays(width + 1, rows, nonzeros + count[k] + 1, count[k] - count[k - 1]):
-                break
-            width, below, nonzeros = width + 1, rows, nonzeros + count[k] + 1
-        for k in range(j, j + width):
-            tree.supernode[k] = s
-        j += width
-        first[s + 1], row_start[s + 1] = j, row_start[s] + width + below
-        value_start[s + 1] = value_start[s] + width * (width + below)
-        s += 1
-    return s, thin, pairs
-
-
-@kernel
-def _pays(width: int, below: int, nonzeros: int, growth: int) -> bool:
-    """Whether a block is worth the zeros that it stores. The wider it is, the less another column gains."""
-    stored = width * (width + 1) // 2 + width * below
-    return stored <= nonzeros * (1.05 + 6.0 / (width + 2)) and growth * width <= 4 * below
-
-
-@kernel
-def _grow_tree(matrix: Symmetric, tree: Tree) -> None:
-    """Row i of L has an entry in every column on the paths from the entries of row i of K up to i."""
-    parent, mark = tree.parent, tree.mark
-    for i in range(len(parent)):
-        tree.position[tree.order[i]] = i
-    for i in range(len(parent)):
-        parent[i], mark[i], tree.count[i] = NONE, i, 0
-        for k in range(matrix.start[tree.order[i]], matrix.start[tree.order[i] + 1]):
-            j = tree.position[matrix.indices[k]]
-            while j < i and mark[j] != i:
-                mark[j] = i
-                tree.count[j] += 1
-                if parent[j] == NONE:
-                    parent[j] = i
-                j = parent[j]
-
-
-@kernel
-def _gather_subtrees(tree: Tree) -> int:
-    """Renumber: the thin columns, whose number is returned; then the rest, each after its children."""
-    parent, sizes, new = tree.parent, tree.mark, tree.spare
-    thin, end = 0, len(parent)
-    for j in range(len(parent)):
-        sizes[j] = 0
-    for j in range(len(parent)):
-        most = _THIN if parent[j] == NONE else min(max(tree.count[parent[j]] // 2, _THIN), _THIN_IF_LONELY)
-        if sizes[j] == 0 and tree.count[j] <= most:
-            new[j] = thin
-            thin += 1
-        else:
-            sizes[j] += 1
-            if parent[j] != NONE:
-                sizes[parent[j]] += sizes[j]
-    for j in range(len(parent) - 1, -1, -1):  # a placed column keeps in `sizes` the end of the room below it
-        if sizes[j] > 0:
-            if parent[j] == NONE:
-                new[j], end = end - 1, end - sizes[j]
-            else:
-                new[j] = sizes[parent[j]] - 1
-                sizes[parent[j]] -= sizes[j]
-            sizes[j] = new[j]
-    for j in range(len(parent)):
-        tree.position[tree.order[j]] = new[j]
-        tree.mark[new[j]] = NONE if parent[j] == NONE else new[parent[j]]
-        tree.supernode[new[j]] = tree.count[j]
-    for j in range(len(parent)):
-        tree.order[tree.position[j]] = j
-        parent[j], tree.count[j] = tree.mark[j], tree.supernode[j]
-    return thin
 
 
 @entry

@@ -112,15 +112,21 @@ class _Solve:
                     return _with_true_rows(found, self._program) if widened else found
             else:
                 break
-            self._widen(claim.point.x)
+            self._widen(claim)
             start = claim.point if self._scaled.hessian is None else None
         doubtful = claim.exit <= Exit.INFEASIBLE
         return settled(claim._replace(exit=Exit.INACCURATE) if doubtful else claim, self._units)
 
-    def _widen(self, x: Vector) -> None:
+    def _widen(self, claim: Outcome) -> None:
+        """By a share of the terms that each row has where the variables meet the conflicting bounds."""
         matrix, cost, lower, upper, _ = self._scaled
-        n, room = len(cost), np.zeros(len(lower))
-        terms = matrix._replace(data=np.abs(matrix.data)).times(np.abs(x[:n].clip(lower[:n], upper[:n])))
+        n, x, room = len(cost), claim.point.x[: len(cost)], np.zeros(len(lower))
+        if claim.certificate is not None:
+            pull = matrix.transpose_times(claim.certificate[len(claim.certificate) - matrix.shape[0] :])
+            pressed = np.where(pull < 0, lower[:n], upper[:n])
+            x = np.where((abs(pull) > 1e-9 * abs(pull).max()) & np.isfinite(pressed), pressed, x)
+        terms = matrix._replace(data=abs(matrix.data)).times(abs(x.clip(lower[:n], upper[:n])))
+        terms = np.maximum(terms, abs(np.zeros(len(terms)).clip(lower[n:], upper[n:])))
         room[n:] = 0.5 * self._accuracy.feasibility * terms + 0.9 * self._slack / self._units.values[n:]
         self._scaled = self._scaled._replace(lower=lower - room, upper=upper + room)
 
@@ -152,7 +158,7 @@ class _Solve:
         """The same for a QP."""
         program, method = self._scaled, self._request.method
         interior = None if method == Method.ACTIVE_SET else Interior(program)
-        if interior is None or not interior.fits:
+        if interior is None or not interior.fits():
             yield from map(self._unless_indefinite, self._active_set(start))
             return
         if not interior.is_convex():
@@ -164,6 +170,12 @@ class _Solve:
         if start is None or method == Method.INTERIOR or len(program.lower) > _FEW_VARIABLES:
             yield (claim := self._attempt(interior.solve, _MARGINS[0]))
             start = None if claim.exit == Exit.ILL_CONDITIONED else claim.point
+            if (
+                start is None
+                and len(program.lower) > _FEW_VARIABLES
+                and _proves_infeasible(program, claim.point)
+            ):
+                yield Outcome(Exit.INFEASIBLE, claim.point, 0, claim.point.multipliers)
             yield from self._without_optimum(runs_away=start is None)
         for claim in self._active_set(start):
             yield claim._replace(exit=Exit.INACCURATE) if claim.exit == Exit.INDEFINITE else claim
@@ -194,6 +206,13 @@ class _Solve:
         if claim.exit <= Exit.WEAK and hessian and is_indefinite(hessian, 1.0, (lower < upper)[: len(cost)]):
             return claim._replace(exit=Exit.INDEFINITE)
         return claim
+
+
+def _proves_infeasible(program: Program, point: Point) -> bool:
+    """Whether the multipliers, which grow without limit if a problem is infeasible, have become its proof."""
+    matrix, cost, lower, upper, _ = program
+    weights, units = point.multipliers[len(cost) :], np.ones(len(cost))
+    return verdict.proof_of_infeasibility(matrix, lower, upper, weights, units) is not None
 
 
 def _with_true_rows(found: Outcome, program: Program) -> Outcome:

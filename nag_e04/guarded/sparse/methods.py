@@ -56,7 +56,7 @@ class _Rival:
         self.seconds = self._method.seconds
 
     def run(self) -> tuple[Vector, Vector, int] | None:
-        if not self._method.fits:
+        if not self._method.fits():
             return None
         found = self._method.solve(self._parameters, self._watch)
         return (
