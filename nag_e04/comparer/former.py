@@ -15,6 +15,9 @@ _NEGATIVE_RESIDUAL = re.compile(r"( .{8,} [ AND] +(?:BS|SBS|FR)(?: +\S+){2} +[-\
 _DENSITY = re.compile(r"( LU update tolerance.{21})LU density tolerance.{13}")
 _SWAP = f"LU swap tolerance......{2.0 ** (-53 / 4):10.2E}       Debug level............         0"
 _FILE_READ = (" E04NRZ EXIT 100 -- finished successfully", " E04NRZ INFO 101 -- OPTIONS file read")
+_PROGRAMS_SIZES = re.compile(r" QP problem contains +\d+ variables and +\d+ linear constraints")
+_PROGRAMS_VALUE = re.compile(r"( Option 'Feasibility tolerance' has the value +\d\.\d{3})(E\S+)")
+"""Version 1's example programs printed these two as Mark 26's do, even with an earlier Mark's report."""
 _ECHO = re.compile(r"^ OPTIONS file\n -+\n(?:(?: {6}.*)?\n)*? {6} *[Ee][Nn][Dd]\b.*$", re.MULTILINE)
 
 
@@ -38,6 +41,7 @@ def _changed(before: str, after: str) -> list[tuple[int, str]]:
 
 def _mended(text: str) -> str:
     lines, in_old_log, in_variables = text.split("\n"), False, False
+    old_report = _DENSITY.search(text)
     for k, line in enumerate(lines):
         if "Sinf/Objective" in line or line.endswith("Residual"):
             in_old_log, in_variables = line == _HEADING, line.startswith(" Variable")
@@ -51,6 +55,8 @@ def _mended(text: str) -> str:
             lines[k] = " ".join(parts.groups())
         elif parts := _DENSITY.fullmatch(line):
             lines[k] = parts[1] + _SWAP
-        elif line in _FILE_READ:
+        elif old_report and (parts := _PROGRAMS_VALUE.fullmatch(line)):
+            lines[k] = "00".join(parts.groups())
+        elif line in _FILE_READ or (old_report and _PROGRAMS_SIZES.fullmatch(line)):
             lines[k] = ""
     return "\n".join(lines)

@@ -347,13 +347,7 @@ def test_the_sparse_layout_of_version_1_is_a_dialect(name):
     assert not compare(edited(golden, "  1.0E+00       0", "  1.0E+00       1"), example_listing(name))
 
 
-def test_e04nqfs_report_of_version_1_differs_only_in_the_example_programs_own_lines():
-    result = compare(
-        Path(__file__).parents[1] / "stored" / "version1" / "e04nrf.r", example_listing("e04nrf")
-    )
-    harmful = [each.expected for each in result.differences if not each.cause.is_harmless]
-    assert harmful == [
-        "QP problem contains   7 variables and   8 linear constraints",
-        "1.000E-04",
-        ". in column 58",
-    ]
+def test_e04nqfs_report_of_version_1_passes_unless_a_value_has_changed():
+    golden = (Path(__file__).parents[1] / "stored" / "version1" / "e04nrf.r").read_text()
+    assert compare(golden, example_listing("e04nrf"))
+    assert not compare(edited(golden, "value   1.000E-04", "value   1.100E-04"), example_listing("e04nrf"))
