@@ -9,12 +9,18 @@ from typing import Any
 from llvmlite import binding
 from numba.core import codegen
 
+_CONTROL_CODE = ("nag_e04.npsol",)
+"""Packages that leave their long loops to others. They compile sooner, and run faster, when kept small."""
+
 
 class KernelLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
-    """The code of one kernel, never run as it stands."""
+    """The code of one kernel, never run as it stands. It has the name of the kernel's module."""
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
+        for function in module.functions if self.name.startswith(_CONTROL_CODE) else ():
+            if not function.is_declaration:
+                function.add_function_attribute("optsize")
 
     def finalize(self) -> None:
         self._finalized = True

@@ -89,7 +89,7 @@ class _Pipeline(compiler.CompilerBase):  # type: ignore[misc]
         flags = self.state.flags
         flags.no_compile = flags.no_cpython_wrapper
         kind = KernelLibrary if flags.no_compile else EntryLibrary
-        self.state.library = kind(self.state.targetctx.codegen(), "nag_e04")
+        self.state.library = kind(self.state.targetctx.codegen(), self.state.func_id.modname)
         self.state.library.enable_object_caching()
         passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
         passes.add_pass_after(_UnsignedIndices, typed_passes.NopythonTypeInference)
