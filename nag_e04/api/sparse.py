@@ -1,6 +1,7 @@
 """`solve`: a sparse linear or convex quadratic programme, from a SparseProblem or an MPS file."""
 
 import functools
+import math
 import os
 import warnings
 from typing import Any
@@ -18,7 +19,6 @@ from nag_e04.guarded.sparse import Method, Outcome, Point, Program
 from nag_e04.guarded.sparse.door import contradiction
 from nag_e04.guarded.sparse.legacy import as_result
 from nag_e04.guarded.sparse.methods import as_outcome, as_problem
-from nag_e04.guarded.verdict.rows import product
 from nag_e04.hints import Options
 from nag_e04.jit import IntVector
 from nag_e04.listing.sqopt import Subject, joined, verdict
@@ -87,10 +87,8 @@ class Job:
         most, values["deadline"] = given.limits()
         if maxiter is not None:
             values["iteration_limit"] = most
-        lower, upper = (
-            np.concatenate((problem.lb, problem.row_lb)),
-            np.concatenate((problem.ub, problem.row_ub)),
-        )
+        lower = np.concatenate((problem.lb, problem.row_lb))
+        upper = np.concatenate((problem.ub, problem.row_ub))
         if (big := values["infinite_bound"]) < INFINITE_BOUND:
             lower, upper = (np.where(abs(v) >= big, np.copysign(np.inf, v), v) for v in (lower, upper))
         self._program = Program(problem.A, problem.c, lower, upper, problem.H)
@@ -170,9 +168,11 @@ class Job:
     def _result(self, found: Outcome) -> Result:
         problem, n, (values, multipliers, basis) = self.problem, self._shape.n, found.point
         x, status = values[:n], _STATUS[found.exit]
-        with np.errstate(all="ignore"):
-            slopes = problem.c if problem.H is None else problem.c + 0.5 * product(problem.H, x, x)[0]
-            fun = float(slopes.dot(x)) + problem.constant
+        if math.isnan(objective := found.objective):
+            with np.errstate(all="ignore"):
+                slopes = problem.c if problem.H is None else problem.c + 0.5 * problem.H.times(x)
+                objective = float((slopes * x).sum())
+        fun = objective + problem.constant
         result = make_result(status, x, fun, found.iterations, multipliers, self._states(found), values[n:])
         if status is Status.STALLED:
             result["message"] = verdict(
@@ -188,7 +188,7 @@ class Job:
         loose = self._request.absolute or self._values["strategy"] == sqopt_solve.CLASSICAL
         tolerance = self._request.parameters.feasibility_tolerance if loose else 0.0
         states: IntVector = _OF_THE_BASIS[basis]
-        states[(states == _AT_LOWER) & (x > lower + tolerance)] = _HELD
+        states[(states == _AT_LOWER) & (x > (lower + tolerance if loose else lower))] = _HELD
         states[lower == upper] = _EQUALITY
         if found.exit > Exit.UNBOUNDED:
             states[x > upper + tolerance] = _ABOVE

@@ -7,11 +7,12 @@ The problem is
 Variable j < n is a column of A, and variable n + i is the value of row i.
 """
 
+import math
 from typing import NamedTuple
 
 from nag_e04.jit import IntVector, Vector
 from nag_e04.sparse_problem import SparseMatrix
-from nag_e04.sqopt import Exit
+from nag_e04.sqopt import Exit, Watch
 
 
 class Program(NamedTuple):
@@ -37,6 +38,17 @@ class Point(NamedTuple):
     bounds. A method that keeps no basis calls every variable that is not held SUPERBASIC."""
 
 
+class Controls(NamedTuple):
+    """The tolerances, limits and observer of one run of a method on a scaled program."""
+
+    feasibility: float
+    optimality: float
+    iteration_limit: int
+    deadline: float
+    """The value of `time.monotonic` at which to stop."""
+    watch: Watch | None
+
+
 class Outcome(NamedTuple):
     """How a solve ended."""
 
@@ -49,3 +61,5 @@ class Outcome(NamedTuple):
     method gives at least the last m, and the door all n + m."""
     message: str = ""
     """What the certificate says, in words."""
+    objective: float = math.nan
+    """Set by the door, for an optimum."""

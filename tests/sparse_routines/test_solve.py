@@ -258,7 +258,7 @@ def test_a_false_claim_is_retried_another_way(monkeypatch):
     monkeypatch.setattr(door, "by_simplex", lying)
     assert solve(LP).x == pytest.approx([1.6, 1.2])
     monkeypatch.setattr(
-        door, "by_active_set", lambda program, start, *rest: lying(program, start, None, *rest)
+        door, "by_active_set", lambda program, start, _, controls: lying(program, start, None, controls)
     )
     assert solve(LP).status == "inaccurate"
 

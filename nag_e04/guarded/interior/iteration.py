@@ -7,8 +7,9 @@ from nag_e04.guarded.interior.kkt import Model, System, multiply
 from nag_e04.guarded.interior.newton import GREATEST_SHIFT, LEAST_SHIFTS, factorize_system, take_step
 from nag_e04.guarded.interior.state import Iterate, Kind, Progress, Sides, measure
 from nag_e04.guarded.ldl.numeric import solve
-from nag_e04.jit import entry, kernel
+from nag_e04.jit import IntVector, entry, kernel
 from nag_e04.linalg.vectors import add_multiple, copy, fill
+from nag_e04.sqopt.problem import State
 
 _PATIENCE, _MOST_ITERATIONS = 15, 500
 _FAR = 100.0
@@ -31,20 +32,37 @@ def iterate(
     """Take at most this many iterations towards the tolerance, and return a `Halt`."""
     if progress.rho == 0.0:
         _start(model, system, at, sides, progress)
-    for taken in range(most + 1):
-        if progress.error <= tolerance:
-            return Halt.CONVERGED
-        diverged = not progress.primal_size + progress.dual_size + progress.mu + progress.error < 1e30
-        if diverged or progress.idle > _PATIENCE or progress.iterations >= _MOST_ITERATIONS:
-            return Halt.STALLED
-        if taken < most:
-            take_step(model, system, at, sides, progress)
-            measure(model, at, sides, progress)
-            progress.iterations += 1
-            progress.idle += 1
-            if progress.merit < progress.best_merit - 0.5:
-                progress.best_merit, progress.idle = progress.merit, 0
-    return Halt.PAUSED
+    last = progress.iterations + most
+    while _halt(progress, tolerance) == Halt.PAUSED and progress.iterations < last:
+        take_step(model, system, at, sides, progress)
+        measure(model, at, sides, progress)
+        progress.iterations += 1
+        progress.idle += 1
+        if progress.merit < progress.best_merit - 0.5:
+            progress.best_merit, progress.idle = progress.merit, 0
+    _guess_states(model, sides, at.states)
+    return _halt(progress, tolerance)
+
+
+@kernel
+def _halt(progress: Progress, tolerance: float) -> int:
+    if progress.error <= tolerance:
+        return Halt.CONVERGED
+    finite = progress.primal_size + progress.dual_size + progress.mu + progress.error < 1e30
+    hopeful = finite and progress.idle <= _PATIENCE and progress.iterations < _MOST_ITERATIONS
+    return Halt.PAUSED if hopeful else Halt.STALLED
+
+
+@kernel
+def _guess_states(model: Model, sides: Sides, states: IntVector) -> None:
+    """A side holds if the last step shrank its slack by more than its multiplier."""
+    for j in range(len(states)):
+        states[j] = State.LOWER if model.lower[j] == model.upper[j] else State.SUPERBASIC
+    for k in range(len(sides.t)):
+        if sides.dt[k] * sides.z[k] < sides.dz[k] * sides.t[k]:
+            j = sides.owner[k]
+            if states[j] == State.SUPERBASIC or sides.t[k] < sides.t[k - 1]:
+                states[j] = State.LOWER if sides.sign[k] > 0.0 else State.UPPER
 
 
 @kernel

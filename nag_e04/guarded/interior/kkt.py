@@ -12,6 +12,8 @@ makes it quasidefinite whatever the rank of A and H. Iterative refinement takes 
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from nag_e04.guarded.ldl.numeric import solve
 from nag_e04.guarded.ldl.ordering import Symmetric
 from nag_e04.guarded.ldl.structure import Factors
@@ -27,6 +29,9 @@ class Columns(NamedTuple):
     data: Vector
     indices: IntVector
     indptr: IntVector
+
+
+NO_HESSIAN = Columns(np.empty(0), np.empty(0, np.int64), np.zeros(1, np.int64))
 
 
 class Model(NamedTuple):

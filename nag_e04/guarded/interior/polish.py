@@ -7,14 +7,14 @@ nearest to the given point. So an interior point's multipliers keep their signs 
 """
 
 import math
-from typing import NamedTuple
 
 from nag_e04.guarded.interior.kkt import MOST_REFINEMENTS, Model, System, solve_closely
-from nag_e04.guarded.interior.state import Iterate, Sides
+from nag_e04.guarded.interior.probes import has_level_move
+from nag_e04.guarded.interior.state import Face
 from nag_e04.guarded.ldl.numeric import factorize
-from nag_e04.jit import IntVector, Record, Vector, entry, kernel
+from nag_e04.jit import Record, Vector, entry, kernel
 from nag_e04.linalg.vectors import copy
-from nag_e04.sqopt.problem import State
+from nag_e04.sqopt.problem import Exit, State
 
 _NOISE = 1e-12
 """The error that is allowed beside the largest quantity of a kind. The judge allows ten times as much."""
@@ -32,37 +32,14 @@ class Demands(Record):
 
     feasibility: float
     optimality: float
+    curved: bool
+    """Whether this is a QP. Other optima of an LP are looked for at its vertex."""
     revisions: int
 
 
-class Face(NamedTuple):
-    """A point with the bounds that hold there."""
-
-    states: IntVector
-    u: Vector
-    value: Vector
-    """x and A x."""
-    multipliers: Vector
-    primal_room: Vector
-    """How far each value may lie beyond a bound."""
-    dual_room: Vector
-
-
 @entry
-def guess_states(at: Iterate, sides: Sides, model: Model, states: IntVector) -> None:
-    """A side holds if the last step shrank its slack by more than its multiplier."""
-    for j in range(len(states)):
-        states[j] = State.LOWER if model.lower[j] == model.upper[j] else State.SUPERBASIC
-    for k in range(len(sides.t)):
-        if sides.dt[k] * sides.z[k] < sides.dz[k] * sides.t[k]:
-            j = sides.owner[k]
-            if states[j] == State.SUPERBASIC or sides.t[k] < sides.t[k - 1]:
-                states[j] = State.LOWER if sides.sign[k] > 0.0 else State.UPPER
-
-
-@entry
-def polish(model: Model, system: System, centre: Vector, face: Face, demands: Demands, rounds: int) -> bool:
-    """Try at most this many guesses, beginning with `face.states`. Returns whether one was right."""
+def polish(model: Model, system: System, centre: Vector, face: Face, demands: Demands, rounds: int) -> int:
+    """Try at most this many guesses, beginning with `face.states`. Returns OPTIMAL, WEAK or INACCURATE."""
     fewest, shift = len(centre), _SHIFT
     for _ in range(rounds):
         _hold(model, system, centre, face, shift)
@@ -81,14 +58,14 @@ def polish(model: Model, system: System, centre: Vector, face: Face, demands: De
         changes = changes or _revise(model, face, 1.0)
         if changes == 0 and error <= 1.0:
             _tidy(model, face)
-            return True
+            return Exit.WEAK if demands.curved and has_level_move(model, system, face) else Exit.OPTIMAL
         if changes > 2 * fewest + 2:
             break
         if changes == 0:
             shift *= 1e-3
         else:
             fewest, demands.revisions = min(fewest, changes), demands.revisions + 1
-    return False
+    return Exit.INACCURATE
 
 
 @kernel

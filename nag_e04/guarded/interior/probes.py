@@ -3,7 +3,7 @@
 import math
 
 from nag_e04.guarded.interior.kkt import Model, System, multiply
-from nag_e04.guarded.interior.polish import Face
+from nag_e04.guarded.interior.state import Face
 from nag_e04.guarded.ldl.numeric import factorize, solve
 from nag_e04.jit import entry, kernel
 from nag_e04.linalg.vectors import fill, largest
@@ -40,7 +40,7 @@ def is_definite_with(model: Model, system: System, share: float) -> bool:
     return factorize(system.factors, system.shifted, system.least) == 0
 
 
-@entry
+@kernel
 def has_level_move(model: Model, system: System, face: Face) -> bool:
     """Whether the free variables of a polished optimum can move at no cost, given the polish's factors.
 

@@ -85,6 +85,8 @@ class Iterate(NamedTuple):
     """Vectors over the variables and rows."""
 
     kind: IntVector
+    states: IntVector
+    """The guess of the bounds that will hold."""
     u: Vector
     value: Vector
     """v."""
@@ -92,6 +94,19 @@ class Iterate(NamedTuple):
     """Of the first equation for a variable, and of the second for an equality row."""
     change: Vector
     kept: Vector
+
+
+class Face(NamedTuple):
+    """A point with the bounds that hold there."""
+
+    states: IntVector
+    u: Vector
+    value: Vector
+    """x and A x."""
+    multipliers: Vector
+    primal_room: Vector
+    """How far each value may lie beyond a bound."""
+    dual_room: Vector
 
 
 @entry

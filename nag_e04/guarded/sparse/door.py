@@ -10,7 +10,7 @@ import numpy as np
 from nag_e04.guarded import verdict
 from nag_e04.guarded.convexity import is_indefinite
 from nag_e04.guarded.interior import Interior
-from nag_e04.guarded.program import Outcome, Point, Program
+from nag_e04.guarded.program import Controls, Outcome, Point, Program
 from nag_e04.guarded.sparse.judging import confirmed, settled
 from nag_e04.guarded.sparse.methods import by_active_set, by_simplex, ray_program
 from nag_e04.guarded.sparse.units import Units
@@ -51,21 +51,22 @@ def solve(
     program: Program, request: Request, start: Point | None = None, watch: Watch | None = None
 ) -> Outcome:
     """Solve an LP or QP. OPTIMAL, WEAK, INFEASIBLE and UNBOUNDED have been judged on the program as given."""
-    goal, n = request.parameters.goal, len(program.cost)
-    if (crossed := contradiction(program, request)) is not None:
-        return crossed
-    if goal == Goal.FEASIBLE_POINT:
-        program = Program(program.matrix, np.zeros(n), program.lower, program.upper)
-    elif goal == Goal.MAXIMIZE:
-        hessian = program.hessian and program.hessian._replace(data=-program.hessian.data)
-        program, start = program._replace(cost=-program.cost, hessian=hessian), start and _negated(start)
     with np.errstate(all="ignore"):
-        found = _Solve(program, request, watch).run(start)
-    if goal == Goal.MAXIMIZE and found.exit != Exit.INFEASIBLE:
-        return found._replace(point=_negated(found.point))
-    if goal == Goal.FEASIBLE_POINT and found.exit == Exit.WEAK:
-        return found._replace(exit=Exit.OPTIMAL)
-    return found
+        if not (program.upper - program.lower).min() >= 0.0 and (crossed := contradiction(program, request)):
+            return crossed
+        if request.parameters.goal == Goal.MINIMIZE:
+            return _Solve(program, request, watch).run(start)
+        if request.parameters.goal == Goal.FEASIBLE_POINT:
+            found = _Solve(program._replace(cost=0.0 * program.cost, hessian=None), request, watch).run(start)
+            return found._replace(
+                exit=Exit.OPTIMAL if found.exit == Exit.WEAK else found.exit, objective=np.nan
+            )
+        hessian = program.hessian and program.hessian._replace(data=-program.hessian.data)
+        negated = program._replace(cost=-program.cost, hessian=hessian)
+        found = _Solve(negated, request, watch).run(start and _negated(start))
+        if found.exit == Exit.INFEASIBLE:
+            return found
+        return found._replace(point=_negated(found.point), objective=0.0 - found.objective)
 
 
 def _negated(point: Point) -> Point:
@@ -102,7 +103,6 @@ class _Solve:
         start = start and self._units.to_method(start)
         for widened in (False, True):
             for claim in self._linear(start) if self._scaled.hessian is None else self._quadratic(start):
-                claim = claim._replace(iterations=self._iterations)
                 if claim.exit in _FINAL:
                     return settled(claim, self._units)
                 found = confirmed(claim, self._program, self._units, self._accuracy, self._request.names)
@@ -130,19 +130,19 @@ class _Solve:
         room[n:] = 0.5 * self._accuracy.feasibility * terms + 0.9 * self._slack / self._units.values[n:]
         self._scaled = self._scaled._replace(lower=lower - room, upper=upper + room)
 
-    def _attempt(self, method: Callable[[Parameters, Watch | None], Outcome], margin: float) -> Outcome:
+    def _attempt(self, method: Callable[[Controls], Outcome], margin: float) -> Outcome:
         """Run a method with what is left of the iterations."""
         given, watch = self._request.parameters, self._watch
-        parameters = given._replace(
-            goal=Goal.MINIMIZE,
-            iteration_limit=given.iteration_limit - self._iterations,
-            feasibility_tolerance=max(margin * min(given.feasibility_tolerance, 1e-7), _TIGHTEST),
-            optimality_tolerance=max(margin * given.optimality_tolerance, _TIGHTEST),
-            infinite_bound=np.inf,
+        controls = Controls(
+            max(margin * min(given.feasibility_tolerance, 1e-7), _TIGHTEST),
+            max(margin * given.optimality_tolerance, _TIGHTEST),
+            given.iteration_limit - self._iterations,
+            given.deadline,
+            watch and self._units.translate(watch, given.goal or 1, self._iterations),
         )
-        found = method(parameters, watch and self._units.translate(watch, given.goal or 1, self._iterations))
+        found = method(controls)
         self._iterations += found.iterations
-        return found
+        return found if found.iterations == self._iterations else found._replace(iterations=self._iterations)
 
     def _linear(self, start: Point | None) -> Iterator[Outcome]:
         """The claims of the methods for an LP, the most promising first."""
@@ -164,7 +164,9 @@ class _Solve:
         if not interior.is_convex():
             x = np.zeros(len(program.cost)).clip(*(bound[: len(program.cost)] for bound in program[2:4]))
             x, zeros = np.concatenate((x, program.matrix.times(x))), np.zeros(len(program.lower))
-            yield Outcome(Exit.INDEFINITE, Point(x, zeros, np.full(len(x), int(State.SUPERBASIC))), 0)
+            yield Outcome(
+                Exit.INDEFINITE, Point(x, zeros, np.full(len(x), int(State.SUPERBASIC))), self._iterations
+            )
         if start is not None:
             yield self._attempt(partial(interior.resume, start), _MARGINS[0])
         if start is None or method == Method.INTERIOR or len(program.lower) > _FEW_VARIABLES:
@@ -175,7 +177,7 @@ class _Solve:
                 and len(program.lower) > _FEW_VARIABLES
                 and _proves_infeasible(program, claim.point)
             ):
-                yield Outcome(Exit.INFEASIBLE, claim.point, 0, claim.point.multipliers)
+                yield Outcome(Exit.INFEASIBLE, claim.point, claim.iterations, claim.point.multipliers)
             yield from self._without_optimum(runs_away=start is None)
         for claim in self._active_set(start):
             yield claim._replace(exit=Exit.INACCURATE) if claim.exit == Exit.INDEFINITE else claim
@@ -189,14 +191,22 @@ class _Solve:
             yield found
         elif runs_away:
             rays = ray_program(program)
-            ray = self._attempt(lambda given, _: by_simplex(rays, None, None, given, None), _MARGINS[1])
-            yield Outcome(ray.exit if ray.exit in _FINAL else Exit.UNBOUNDED, found.point, 0, ray.point.x[:n])
+            ray = self._attempt(
+                lambda given: by_simplex(rays, None, None, given._replace(watch=None)), _MARGINS[1]
+            )
+            yield Outcome(
+                ray.exit if ray.exit in _FINAL else Exit.UNBOUNDED,
+                found.point,
+                ray.iterations,
+                ray.point.x[:n],
+            )
 
     def _active_set(self, start: Point | None) -> Iterator[Outcome]:
         """From the start, to tighter tolerances each time; and then afresh."""
         cold = start is None
         for margin in _MARGINS:
-            yield (claim := self._attempt(partial(by_active_set, self._scaled, start), margin))
+            method = partial(by_active_set, self._scaled, start, self._request.parameters)
+            yield (claim := self._attempt(method, margin))
             start = claim.point
         if not cold:
             yield from self._active_set(None)

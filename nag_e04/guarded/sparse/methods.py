@@ -6,64 +6,51 @@ import numpy as np
 
 from nag_e04 import sqopt
 from nag_e04.guarded.interior import Interior
-from nag_e04.guarded.program import Outcome, Point, Program
+from nag_e04.guarded.program import Controls, Outcome, Point, Program
 from nag_e04.jit import Vector
 from nag_e04.sparse_problem import SparseMatrix, stacked
-from nag_e04.sqopt import Exit, Parameters, State, Watch
+from nag_e04.sqopt import Exit, Goal, Parameters, State
 from nag_e04.sqopt.vectors import Compressed
 
 
-def by_simplex(
-    program: Program, start: Point | None, interior: bool | None, parameters: Parameters, watch: Watch | None
-) -> Outcome:
+def by_simplex(program: Program, start: Point | None, interior: bool | None, controls: Controls) -> Outcome:
     """The LP method. `interior` demands or forbids the interior-point method; None leaves that open."""
     from nag_e04.guarded import simplex
 
     matrix = program.matrix.without_zeros()
     columns = Compressed(matrix.indptr, matrix.indices.astype(np.int32), matrix.data)
-    method = {None: simplex.Method.AUTO, False: simplex.Method.SIMPLEX, True: simplex.Method.INTERIOR}[
-        interior
-    ]
-    tolerances = parameters.feasibility_tolerance, parameters.optimality_tolerance
+    forced = simplex.Method.INTERIOR if interior else simplex.Method.SIMPLEX
+    method = simplex.Method.AUTO if interior is None else forced
     found = simplex.solve(
         simplex.Program(columns, *program[1:4]),
-        simplex.Settings(*tolerances, parameters.iteration_limit, parameters.deadline, method=method),
+        simplex.Settings(*controls[:4], method=method),
         None if start is None else simplex.Start(start.states, start.x),
-        watch,
-        functools.partial(_Rival, parameters, watch),
+        controls.watch,
+        functools.partial(_Rival, controls),
     )
     verdict = Exit.WEAK if found.weak else Exit.__members__.get(found.outcome.name, Exit.ILL_CONDITIONED)
-    iterations = min(found.iterations, parameters.iteration_limit)
+    iterations = min(found.iterations, controls.iteration_limit)
     return Outcome(verdict, Point(found.x, found.multipliers, found.states), iterations, found.ray)
 
 
 class _Rival:
     """The interior-point method, as the LP method sees it."""
 
-    def __init__(
-        self, parameters: Parameters, watch: Watch | None, reduced: tuple[Compressed, Vector, Vector, Vector]
-    ) -> None:
+    def __init__(self, controls: Controls, reduced: tuple[Compressed, Vector, Vector, Vector]) -> None:
         (start, indices, value), cost, lower, upper = reduced
-        shape, entries = (len(lower) - len(cost), len(cost)), start[len(cost)]
-        matrix = SparseMatrix(
-            value[:entries], indices[:entries].astype(np.int64), start[: len(cost) + 1], shape
-        )
-        self._method, self._parameters, self._watch = (
-            Interior(Program(matrix, cost, lower, upper)),
-            parameters,
-            watch,
-        )
+        n, entries = len(cost), start[len(cost)]
+        rows = indices[:entries].astype(np.int64)
+        matrix = SparseMatrix(value[:entries], rows, start[: n + 1], (len(lower) - n, n))
+        self._method, self._controls = Interior(Program(matrix, cost, lower, upper)), controls
         self.seconds = self._method.seconds
 
     def run(self) -> tuple[Vector, Vector, int] | None:
         if not self._method.fits():
             return None
-        found = self._method.solve(self._parameters, self._watch)
-        return (
-            None
-            if found.exit == Exit.ILL_CONDITIONED
-            else (found.point.x, found.point.multipliers, found.iterations)
-        )
+        found = self._method.solve(self._controls)
+        if found.exit == Exit.ILL_CONDITIONED:
+            return None
+        return found.point.x, found.point.multipliers, found.iterations
 
 
 def as_problem(program: Program) -> sqopt.Problem:
@@ -86,7 +73,7 @@ def as_outcome(found: sqopt.Result, n: int) -> Outcome:
 
 
 def by_active_set(
-    program: Program, start: Point | None, parameters: Parameters, watch: Watch | None
+    program: Program, start: Point | None, parameters: Parameters, controls: Controls
 ) -> Outcome:
     """The primal simplex and reduced-gradient method."""
     from nag_e04.guarded import active_set
@@ -96,7 +83,15 @@ def by_active_set(
         first = sqopt.Start(True, start.states, start.x)
     elif start is not None:
         first = active_set.start_near(problem, start.x[:n], start.multipliers)
-    return as_outcome(active_set.solve(problem, parameters, first, watch), n)
+    parameters = parameters._replace(
+        goal=Goal.MINIMIZE,
+        feasibility_tolerance=controls.feasibility,
+        optimality_tolerance=controls.optimality,
+        iteration_limit=controls.iteration_limit,
+        deadline=controls.deadline,
+        infinite_bound=np.inf,
+    )
+    return as_outcome(active_set.solve(problem, parameters, first, controls.watch), n)
 
 
 def ray_program(program: Program) -> Program:

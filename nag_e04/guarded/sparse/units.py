@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nag_e04.guarded.interior.kkt import Columns
+from nag_e04.guarded.interior.kkt import NO_HESSIAN, Columns
 from nag_e04.guarded.program import Point, Program
 from nag_e04.guarded.scaling import find_scales
 from nag_e04.jit import Vector, entry, select
@@ -15,10 +15,10 @@ class Units:
 
     def __init__(self, program: Program, x_scale: Vector | None, wanted: bool) -> None:
         matrix, cost, lower, upper, hessian = program
-        n, diagonal = len(cost), None
+        n, diagonal, curvature = len(cost), None, NO_HESSIAN
         if hessian is not None:
-            diagonal = np.zeros(n)
-            select(find_diagonal, len(hessian.data))(Columns(*hessian[:3]), diagonal)
+            diagonal, curvature = np.zeros(n), Columns(*hessian[:3])
+            select(find_diagonal, len(hessian.data))(curvature, diagonal)
         if x_scale is None:
             columns, rows, objective = find_scales(matrix, lower, upper, cost, diagonal)
         else:
@@ -27,24 +27,23 @@ class Units:
         """The natural size of each variable, which the judge needs even if nothing is scaled."""
         if not wanted:
             columns, rows, objective = np.ones(n), np.ones(len(rows)), 1.0
-        self.values = np.concatenate((columns, 1.0 / rows))
-        """The user's n + m values over the methods'."""
         self.objective = objective
         """The methods' objective over the user's."""
-        weights = objective * columns
-        self.program = Program(
-            _scaled(matrix, rows, columns),
-            cost * weights,
-            lower / self.values,
-            upper / self.values,
-            None if hessian is None else _scaled(hessian, weights, columns),
-        )
+        self.values, self._prices, *scaled = np.empty((5, len(lower)))
+        """The user's n + m values over the methods'; and the same for multipliers."""
+        a = SparseMatrix(np.empty(len(matrix.data)), *matrix[1:])
+        h = hessian and SparseMatrix(np.empty(len(hessian.data)), *hessian[1:])
+        self.program = Program(a, scaled[0][:n], scaled[1], scaled[2], h)
+        select(rescale, len(a.data) + len(lower) + len(curvature.data))(
+            Columns(*matrix[:3]), curvature, cost, lower, upper, columns, rows, objective,
+            a.data, h.data if h else curvature.data, *scaled, self.values, self._prices,
+        )  # fmt: skip
 
     def to_method(self, point: Point) -> Point:
-        return Point(point.x / self.values, point.multipliers * (self.objective * self.values), point.states)
+        return Point(point.x / self.values, point.multipliers / self._prices, point.states)
 
     def to_user(self, point: Point) -> Point:
-        return Point(point.x * self.values, point.multipliers / (self.objective * self.values), point.states)
+        return Point(point.x * self.values, point.multipliers * self._prices, point.states)
 
     def translate(self, watch: Watch, sign: float, offset: int) -> Watch:
         """A watch for a run that begins after `offset` iterations, of an objective that has this sign."""
@@ -81,18 +80,25 @@ def _power_of_two(sizes: Vector) -> Vector:
     return np.ldexp(1.0, np.frexp(sizes * 0.7)[1])
 
 
-def _scaled(matrix: SparseMatrix, rows: Vector, columns: Vector) -> SparseMatrix:
-    data = np.empty(len(matrix.data))
-    select(scale_entries, len(data))(Columns(*matrix[:3]), rows, columns, data)
-    return SparseMatrix(data, *matrix[1:])
-
-
 @entry
-def scale_entries(matrix: Columns, rows: Vector, columns: Vector, data: Vector) -> None:
-    """data = the entries, each times the factors of its row and column."""
-    for j in range(len(columns)):
-        for k in range(matrix.indptr[j], matrix.indptr[j + 1]):
-            data[k] = matrix.data[k] * (rows[matrix.indices[k]] * columns[j])
+def rescale(
+    a: Columns, h: Columns, cost: Vector, lower: Vector, upper: Vector, columns: Vector, rows: Vector,
+    objective: float, new_a: Vector, new_h: Vector, new_cost: Vector, new_lower: Vector, new_upper: Vector,
+    values: Vector, prices: Vector,
+) -> None:  # fmt: skip
+    """Write the scaled data, and the factors that take values and multipliers back."""
+    n = len(cost)
+    for j in range(len(lower)):
+        values[j] = columns[j] if j < n else 1.0 / rows[j - n]
+        prices[j] = 1.0 / (objective * values[j])
+        new_lower[j], new_upper[j] = lower[j] / values[j], upper[j] / values[j]
+    for j in range(n):
+        new_cost[j] = cost[j] * (objective * columns[j])
+        for k in range(a.indptr[j], a.indptr[j + 1]):
+            new_a[k] = a.data[k] * (rows[a.indices[k]] * columns[j])
+    for j in range(len(h.indptr) - 1):
+        for k in range(h.indptr[j], h.indptr[j + 1]):
+            new_h[k] = h.data[k] * (objective * columns[h.indices[k]]) * columns[j]
 
 
 @entry
