@@ -150,7 +150,7 @@ def _call(routine: str, kind: _Kind, given: _Given, ifail: int) -> BoundedResult
         g[:] = function.jacobian[0]
         _describe(estimate, g, bl, bu, iw, w)
         ending = easy_call.ending(result, kind.not_finite, _WRONG_GRADIENT)
-        runaway = (bl < bu) & (((x == bl) & (bl == -_ABSENT)) | ((x == bu) & (bu == _ABSENT)))
+        runaway = (bl < bu) & (abs(np.where(x > 0.0, bu, bl)) == _ABSENT) & (abs(x) > 0.999 * _ABSENT)
         if runaway.any() and ending.ifail != _WRONG_GRADIENT:
             j = int(runaway.argmax())
             ending = Ending(_TOO_LARGE, (f"X({j + 1}) has grown to {x[j]:.0E}; there may be no minimum.",))

@@ -7,10 +7,13 @@ import numpy as np
 
 from nag_e04.guarded import sqp
 from nag_e04.jit import Vector
-from nag_e04.npsol.problem import Estimate, Exit, Function, Parameters, Problem, Result, Verification
+from nag_e04.npsol import Check, check_derivatives
+from nag_e04.npsol.problem import VALUES, Estimate, Exit, Function, Parameters, Problem, Result, Verification
+from nag_e04.npsol.verification import ElementCheck, Grade
 
 INVALID_INPUT, LIMIT, NO_LOWER_POINT, ARITHMETIC, DOUBTFUL = range(1, 6)
 """The values of IFAIL that mean the same in every driver."""
+_PLAIN_ERROR = 0.01
 
 
 class Ending(NamedTuple):
@@ -32,9 +35,56 @@ def minimize(
     observations = None if bounds else np.zeros(len(function.values))
     problem = Problem(function, None, np.empty((0, n), order="F"), lower, upper, observations)
     estimate = Estimate.cold(x, n)._replace(x=x)
-    checks = Verification(objective=function.complete)
-    parameters = Parameters(limit, max(50, 3 * n), verification=checks, natural_hessian=True)
+    parameters = Parameters(limit, max(50, 3 * n), natural_hessian=True)
+    if function.complete:
+        x[:] = x.clip(lower, upper)
+        if wrong := _wrong_derivative(problem, x, parameters):
+            f = function.values
+            objective = float(f[0]) if bounds else 0.5 * math.fsum(f * f)
+            return Result(Exit.WRONG_DERIVATIVES, objective, 0, 0, 1, np.empty(0), wrong), estimate
     return sqp.solve(problem, estimate, parameters), estimate
+
+
+def _wrong_derivative(problem: Problem, x: Vector, parameters: Parameters) -> str:
+    """A sentence on the first derivative that is plainly wrong at x, if there is one.
+
+    One difference along a direction may fail from curvature or noise alone, so the elements then decide.
+    """
+    function = problem.objective
+
+    def check(columns: range | None) -> Check | None:
+        asked = parameters._replace(verification=Verification(objective=True, objective_columns=columns))
+        return check_derivatives(function, x, problem.lower, problem.upper, asked)
+
+    if (cheap := check(None)) is None or cheap.plausible or (full := check(range(len(x)))) is None:
+        return ""
+    values, jacobian = function.values.copy(), function.jacobian.copy()
+    for element in full.elements:
+        value = float(values[element.row])
+        noise = parameters.function_precision * (1.0 + abs(value)) / element.interval
+        plain = abs(element.estimate - element.supplied) > _PLAIN_ERROR * abs(element.supplied) + 10.0 * noise
+        if element.grade != Grade.OK and plain and not _is_ever_confirmed(problem, x, element, value):
+            function.values[:], function.jacobian[:] = values, jacobian
+            owner = "the function" if problem.observations is None else f"residual {element.row + 1}"
+            figures = f"{element.supplied:.4G}, not about {element.estimate:.4G}"
+            return f"Derivative {element.column + 1} of {owner} is {figures}."
+    return ""
+
+
+def _is_ever_confirmed(problem: Problem, x: Vector, element: ElementCheck, value: float) -> bool:
+    """Whether a difference agrees at some other interval, as it will if units or noise are to blame."""
+    j, moved = element.column, x.copy()
+    above, below = problem.upper[j] - x[j], x[j] - problem.lower[j]
+    for power in range(4, 15):
+        h = min(10.0**-power * (1.0 + abs(x[j])), max(above, below))
+        moved[j] = x[j] + (h if above >= below else -h)
+        problem.objective.evaluate(VALUES, moved)
+        promised = element.supplied * float(moved[j] - x[j])
+        if abs(float(problem.objective.values[element.row]) - value - promised) < _PLAIN_ERROR * abs(
+            promised
+        ):
+            return True
+    return False
 
 
 def ending(result: Result, not_finite: int, wrong_derivatives: int) -> Ending:

@@ -8,8 +8,7 @@ import pytest
 from scipy.optimize import rosen, rosen_der
 
 from nag_e04.examples.smooth_problems import powell
-from nag_e04.npsol.problem import Exit, Result
-from nag_e04.routines import e04fyf, e04jyf, easy_call
+from nag_e04.routines import e04fyf, e04jyf
 from nag_e04.routines.e04udf import e04uef
 from nag_e04.routines.e04ycf import e04ycf
 
@@ -106,9 +105,33 @@ def steep_valley(x, g):
     return 1e8 * bend**2 + (1 - x[0]) ** 2
 
 
-@pytest.mark.parametrize(("status", "ifail"), [(Exit.NO_PROGRESS, 3), (Exit.INACCURATE, 5)])
-def test_endings_without_a_confirmed_minimum(status, ifail):
-    assert easy_call.ending(Result(status, 0.0, 1, 1, 1, np.empty(0)), 4, 10).ifail == ifail
+@pytest.mark.parametrize(("factors", "ifail"), [([1, 2], 10), ([1.05, 1], 10), ([1, 1 + 1e-9], 0)])
+def test_a_slip_in_one_derivative_is_caught_at_the_start(factors, ifail):
+    def slipped(x, g):
+        value = rosenbrock(x, g)
+        g *= factors
+        return value
+
+    assert bounded("e04kyf", slipped, [-1.2, 1]).ifail == ifail
+
+
+@pytest.mark.parametrize(("offset", "size"), [(1e11, 1.0), (0.0, 1e-5), (0.0, 1e-9)])
+def test_a_right_gradient_is_not_blamed_for_noise_or_curvature(offset, size):
+    def posed(x, g):
+        value = offset + rosenbrock(x / size, g)
+        g /= size
+        return value
+
+    assert bounded("e04kyf", posed, [-1.2 * size, size]).ifail != 10
+
+
+def test_endings_without_a_confirmed_minimum():
+    def kinked(x, g):
+        g[:] = np.sign(x - 0.3) * [1, 2]
+        return abs(x - 0.3) @ [1, 2]
+
+    assert bounded("e04kyf", kinked, [-1.2, 1]).ifail == 3
+    assert bounded("e04jyf", lambda x, g: float(np.float32(1 + rosen(x))), [-1.2, 1]).ifail == 5
 
 
 T = np.linspace(0, 3, 9)
