@@ -190,6 +190,18 @@ def test_failures_of_a_fit(name):
         assert fit(name, lambda x: (decay(x)[0], -decay(x)[1]), [1, 1, 0]).ifail == 9
 
 
+def test_fits_that_end_without_a_confirmed_minimum():
+    def lifted(f):
+        return lambda x: (np.r_[f(x, g := np.zeros(2)), 1, 1], np.array([g, 0 * g, 0 * g]))
+
+    def right_only_at_first(x):
+        return decay(x)[0], decay(x)[1] * (1 if abs(x - [1, 1, 0]).max() < 1e-3 else -1)
+
+    assert fit("e04gyf", lifted(steep_valley), [-1.2, 1], m=3).ifail == 2
+    assert fit("e04gyf", right_only_at_first, [1, 1, 0]).ifail == 3
+    assert fit("e04fyf", lifted(lambda x, g: float(np.float32(1 + rosen(x)))), [-1.2, 1], m=3).ifail == 5
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_singular_values_of_any_rank_and_scale(seed):
     rng = np.random.default_rng(seed)
