@@ -33,27 +33,30 @@ def place_nonbasics(v: Variables) -> None:
             place(v, j, v.side[j])
 
 
+@inlined
+def add_to_rows(matrix: Compressed, rows: Rows, j: int) -> None:
+    """Have a variable priced."""
+    for k in range(matrix.start[j], matrix.start[j + 1]):
+        at = rows.end[matrix.indices[k]]
+        rows.indices[at], rows.value[at], rows.end[matrix.indices[k]] = j, matrix.value[k], at + 1
+
+
 @entry
-def arrange_rows(matrix: Compressed, v: Variables, rows: Rows, back: IntVector) -> None:
-    """Copy the matrix by rows, with the nonbasic variables that can move ahead. `back` is scratch."""
-    m = len(rows.split)
+def arrange_rows(matrix: Compressed, v: Variables, rows: Rows, dearest: float) -> int:
+    """List the nonbasic variables that can move and have |d| <= dearest. Returns their entries."""
+    m, entries = len(rows.end), 0
     if rows.start[m] == 0:
         for k in range(len(rows.indices)):
             rows.start[matrix.indices[k] + 1] += 1
         for i in range(m):
             rows.start[i + 1] += rows.start[i]
     for i in range(m):
-        rows.split[i], back[i] = rows.start[i], rows.start[i + 1]
+        rows.end[i] = rows.start[i]
     for j in range(len(v.x)):
-        movable = v.slot[j] == NONBASIC and v.lower[j] < v.upper[j]
-        for k in range(matrix.start[j], matrix.start[j + 1]):
-            i = matrix.indices[k]
-            if movable:
-                at = rows.split[i]
-                rows.split[i] = at + 1
-            else:
-                at = back[i] = back[i] - 1
-            rows.indices[at], rows.value[at] = j, matrix.value[k]
+        if not abs(v.d[j]) > dearest and v.slot[j] == NONBASIC and v.lower[j] < v.upper[j]:
+            add_to_rows(matrix, rows, j)
+            entries += matrix.start[j + 1] - matrix.start[j]
+    return entries
 
 
 @entry

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from nag_e04.guarded import presolve
 from nag_e04.guarded.presolve import Program, Reduction
 from nag_e04.guarded.simplex.crossover import cross_over
-from nag_e04.guarded.simplex.dualize import dual_of, is_tall
+from nag_e04.guarded.simplex.dualize import ROW_SHARE, dual_of, is_tall
 from nag_e04.guarded.simplex.monitor import Monitor, Stop
 from nag_e04.guarded.simplex.phases import Phases
 from nag_e04.guarded.simplex.primal import has_level_edge
@@ -18,8 +18,6 @@ from nag_e04.sqopt.events import Watch
 
 _SMALL = 1000
 """With fewer entries and variables than this, the presolve costs more than it saves."""
-_DUAL_SHARE = 0.1
-"""The dual program is solved if it keeps at most this share of the rows."""
 
 _SetUp = Callable[[Program], Rival]
 
@@ -44,16 +42,17 @@ def solve(
         if start is None and (reduction := presolve.reduce(program)) is not None:
             start = Start(_by_reduction(reduction, monitor, rival)[0])
         monitor.constant, monitor.sign = 0.0, 1.0
-    return _solution(*_optimize(program, monitor, start, rival if start is None else None))
+    t, outcome = _optimize(program, monitor, start, rival if start is None else None)
+    weak = outcome == Outcome.OPTIMAL and t.compiled(has_level_edge, 5)(
+        t.matrix, t.v, t.basics, t.lu, t.vectors.column, t.control
+    )
+    return Solution(outcome, *t.point(), t.control.iterations, t.ray, bool(weak))
 
 
 def _by_reduction(reduction: Reduction, monitor: Monitor, rival: _SetUp | None) -> tuple[IntVector, Outcome]:
     """The states that the smaller program's last basis stands for."""
     monitor.constant += monitor.sign * reduction.constant
     tableau, outcome = _optimize(reduction.program, monitor, None, rival)
-    if outcome != Outcome.OPTIMAL:
-        tableau.refresh_values()
-        tableau.refresh_costs()
     return reduction.restore(tableau.point()).states, outcome
 
 
@@ -61,7 +60,7 @@ def _by_the_dual(program: Program, monitor: Monitor, rival: _SetUp | None) -> St
     """A basis from the dual program, if that presolves to a few rows and has an optimum."""
     dual, size = dual_of(program), len(program.lower)
     reduction = presolve.reduce(dual.program)
-    if reduction is None or _rows(reduction.program) > _DUAL_SHARE * _rows(program):
+    if reduction is None or _rows(reduction.program) > ROW_SHARE * _rows(program):
         return None
     monitor.constant, monitor.sign = dual.constant, -1.0
     states, outcome = _by_reduction(reduction, monitor, rival)
@@ -76,38 +75,31 @@ def _rows(program: Program) -> int:
 def _optimize(
     program: Program, monitor: Monitor, start: Start | None, rival: _SetUp | None
 ) -> tuple[Tableau, Outcome]:
-    tableau, method = Tableau(program, monitor.control), monitor.settings.method
-    cold = (
-        start is None and not monitor.follows_steps
-    )  # the points of a first phase would mean nothing in a trace
+    tableau = Tableau(program, monitor.control)
     tableau.load(start)
     try:
-        if rival is not None and method != Method.SIMPLEX and tableau.m > 0:
-            race = Race(tableau, rival)
-            if method == Method.AUTO:
-                with contextlib.suppress(Overtaken):
-                    return tableau, Phases(tableau, monitor, race).optimize(cold)
-            if (found := race.rival.run()) is not None:
-                monitor.control.iterations += found[2]
-                cross_over(tableau, monitor, found[0], found[1])
-                cold = False
-            else:
-                tableau.factorize()
-                tableau.set_bounds(program.lower, program.upper)
-        return tableau, Phases(tableau, monitor).optimize(cold)
+        # The points of a first phase would mean nothing in a trace.
+        outcome = _iterate(tableau, monitor, start is None and not monitor.follows_steps, rival)
     except Stop as stop:
-        return tableau, stop.outcome
+        outcome = stop.outcome
+    if outcome != Outcome.OPTIMAL:
+        tableau.refresh_values()
+        tableau.refresh_costs()
+    return tableau, outcome
 
 
-def _solution(t: Tableau, outcome: Outcome) -> Solution:
-    ray, weak = None, False
-    if outcome == Outcome.OPTIMAL:
-        weak = t.compiled(has_level_edge, 5)(t.matrix, t.v, t.basics, t.lu, t.vectors.column, t.control)
+def _iterate(tableau: Tableau, monitor: Monitor, cold: bool, rival: _SetUp | None) -> Outcome:
+    method = monitor.settings.method
+    if rival is None or method == Method.SIMPLEX or tableau.m == 0:
+        return Phases(tableau, monitor).optimize(cold)
+    race = Race(tableau, rival)
+    if method == Method.AUTO:
+        with contextlib.suppress(Overtaken):
+            return Phases(tableau, monitor, race).optimize(cold)
+    if (found := race.rival.run()) is None:
+        tableau.factorize()
+        tableau.set_bounds(tableau.program.lower, tableau.program.upper)
     else:
-        if outcome == Outcome.INFEASIBLE:
-            ray = t.row_weights()
-        elif outcome == Outcome.UNBOUNDED:
-            ray = t.control.sign * t.edge()[: t.n]
-        t.refresh_values()
-        t.refresh_costs()
-    return Solution(outcome, *t.point(), t.control.iterations, ray, bool(weak))
+        monitor.control.iterations += found[2]
+        cross_over(tableau, monitor, found[0], found[1])
+    return Phases(tableau, monitor).optimize(cold and found is None)

@@ -173,7 +173,9 @@ def dual_iterations(
         form_row(rows, rho, lu.row_of_slot, row, vectors.sums, control)
         slope = abs(basics.value[p] - bound) - 0.5 * tolerance
         k = choose_entering(row, v, points, control, slope, _LEAST_FRESH_PIVOT if fresh else _LEAST_PIVOT)
+        control.row_work += control.work - work_before
         if k < 0:
+            control.step = abs(basics.value[p] - bound)
             return Pause.NO_LIMIT if fresh else Pause.FACTORIZE
         q = int(row.indices[k])
         solve_column(lu, matrix, q, column)
@@ -200,5 +202,5 @@ def dual_iterations(
         slot = v.slot[q]
         basics.weight[slot], ranking.merit[p] = max(weight / (pivot * pivot), _LEAST_WEIGHT), 0.0
         set_merit(ranking, slot, _merit(basics, slot, tolerance))
-        if pause != Pause.GO_ON:
-            return pause
+        if pause != Pause.GO_ON or control.row_work > control.last_row_work:
+            return Pause.FACTORIZE

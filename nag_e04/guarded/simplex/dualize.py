@@ -17,7 +17,9 @@ from nag_e04.jit import IntVector, select
 from nag_e04.sqopt.problem import State
 from nag_e04.sqopt.vectors import Compressed, multiply, transpose
 
-_LEAST_ROWS, _MOST_COLUMNS_A_ROW = 500, 0.6
+_LEAST_ROWS = 500
+ROW_SHARE = 0.1
+"""The dual is worth solving if it keeps at most this share of the rows."""
 
 
 class Dual(NamedTuple):
@@ -38,13 +40,14 @@ class Dual(NamedTuple):
 
 
 def is_tall(program: Program) -> bool:
-    """Whether the dual promises to have far fewer rows."""
+    """Whether the dual promises to have far fewer rows, once its singletons and doubletons are presolved."""
     n = len(program.cost)
-    if (m := len(program.lower) - n) < _LEAST_ROWS:
+    if (m := len(program.lower) - n) < _LEAST_ROWS or n > 3 * m:
         return False
-    unboxed = program.upper[:n] - program.lower[:n] == np.inf
-    singletons = np.count_nonzero(unboxed & (np.diff(program.matrix.start) == 1))
-    return bool(n - singletons <= _MOST_COLUMNS_A_ROW * m)
+    lengths = np.diff(program.matrix.start)[program.upper[:n] - program.lower[:n] == np.inf]
+    singletons, doubletons = np.count_nonzero(lengths == 1), np.count_nonzero(lengths == 2)
+    doubletons *= 2 * doubletons <= m  # more than that would make a network
+    return bool(n - singletons - doubletons <= ROW_SHARE * m <= singletons + doubletons)
 
 
 def dual_of(program: Program) -> Dual:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from nag_e04.guarded.simplex.basis import add_to_rows
 from nag_e04.guarded.simplex.factors import Factors, Packed, replace_column
 from nag_e04.guarded.simplex.state import NONBASIC, Basics, Control, Pause, Rows, Variables
 from nag_e04.guarded.simplex.triangle import Sparse
@@ -28,14 +29,14 @@ def form_row(
     """row = rho'M, as a sum of the rows of M that rho names."""
     entries, listed, count, t = 0, 0, 0, 0
     many = len(sums) // 3
-    if rho.fill.count * len(rows.value) > 2 * many * len(rows.split):
+    if rho.fill.count * control.priced_entries > 2 * many * len(rows.end):
         many = -1
     while t < rho.fill.count:  # list the sums as they arise, until they are too many
         i, factor = row_of_slot[rho.indices[t]], rho.value[rho.indices[t]]
-        k, length = rows.start[i], rows.split[i] - rows.start[i]
+        k, length = rows.start[i], rows.end[i] - rows.start[i]
         if listed + length > many:
             break
-        while k < rows.split[i]:
+        while k < rows.end[i]:
             j = rows.indices[k]
             row.indices[listed] = j
             listed += sums[j] == 0.0
@@ -52,8 +53,8 @@ def form_row(
         for rest in range(t, rho.fill.count):
             i, factor = row_of_slot[rho.indices[rest]], rho.value[rho.indices[rest]]
             k = rows.start[i]
-            entries += rows.split[i] - k
-            while k < rows.split[i]:
+            entries += rows.end[i] - k
+            while k < rows.end[i]:
                 sums[rows.indices[k]] += factor * rows.value[k]
                 k += 1
         for j in range(len(sums)):
@@ -85,16 +86,13 @@ def move_costs(d: Vector, row: Packed, count: int, step: float) -> None:
 
 
 @kernel
-def _cross_split(matrix: Compressed, rows: Rows, j: int, to_front: bool) -> None:
+def _remove_from_rows(matrix: Compressed, rows: Rows, j: int) -> None:
     for entry in range(matrix.start[j], matrix.start[j + 1]):
         i = matrix.indices[entry]
-        k = edge = rows.split[i] if to_front else rows.split[i] - 1
-        stride = 1 if to_front else -1
+        k = last = rows.end[i] = rows.end[i] - 1
         while rows.indices[k] != j:
-            k += stride
-        rows.indices[k], rows.value[k] = rows.indices[edge], rows.value[edge]
-        rows.indices[edge], rows.value[edge] = j, matrix.value[entry]
-        rows.split[i] += stride
+            k -= 1
+        rows.indices[k], rows.value[k] = rows.indices[last], rows.value[last]
 
 
 @kernel
@@ -109,9 +107,9 @@ def exchange(
     basics.variable[p], basics.lower[p], basics.upper[p] = NONBASIC, -np.inf, np.inf
     basics.variable[slot], basics.value[slot], basics.weight[slot] = q, v.x[q], 1.0
     basics.lower[slot], basics.upper[slot] = v.lower[q], v.upper[q]
-    _cross_split(matrix, rows, q, False)
+    _remove_from_rows(matrix, rows, q)
     if v.lower[j] < v.upper[j]:
-        _cross_split(matrix, rows, j, True)
+        add_to_rows(matrix, rows, j)
     control.iterations += 1
     control.entering, control.leaving, control.pivot = q, j, pivot
 

@@ -16,11 +16,22 @@ from nag_e04.guarded.simplex.race import Race
 from nag_e04.guarded.simplex.ranking import allocate_ranking
 from nag_e04.guarded.simplex.state import Pause
 from nag_e04.guarded.simplex.tableau import Tableau
+from nag_e04.jit import Vector
 
 _MOST_TURNS = 12
 _PERTURBATION = 1e-6
 """The relative size of the first turn's shifts."""
 _FREE_BOX = 1000.0
+_ROUNDING = 1e-14
+_FEW_TO_PRICE, _PRICING_PATIENCE = 500, 4
+"""Once the pivot rows of a wide program have cost so many factorizations, the dual method prices only the
+m + few variables with the least reduced costs. It chooses them again at each factorization."""
+
+
+def _tolerating(tolerance: float, violation: float, values: Vector) -> float:
+    """A tolerance that lets a violation pass, if the rounding errors of these values would explain it."""
+    explained = violation <= _ROUNDING * np.abs(values).max(initial=0.0) < np.inf
+    return max(tolerance, 2.0 * violation) if explained else tolerance
 
 
 class Phases:
@@ -34,23 +45,31 @@ class Phases:
 
         A `cold` basis is first made dual feasible by iterations. For one that is near its goal, shifts do.
         """
-        t, control = self.tableau, self.control
+        t, control, ray = self.tableau, self.control, None
         for turn in range(_MOST_TURNS):
-            infeasible = t.refresh_values(2) > control.feasibility
-            violation, unboxed = t.refresh_costs(2)
-            if not infeasible and violation <= control.optimality:
-                self.monitor.report(t)
-                return Outcome.OPTIMAL
             if turn == _MOST_TURNS // 2:
                 t.be_cautious()
             if turn >= _MOST_TURNS // 3:
                 self._factorize()
-            fading = _PERTURBATION * 0.3**turn
-            if infeasible or (turn == 0 and unboxed <= control.optimality):
-                if not self._dual(fading, cold and turn == 0 and unboxed > control.optimality):
-                    return Outcome.INFEASIBLE
-            elif not self._primal(fading):
+            beyond, (violation, unboxed) = t.refresh_values(2), t.refresh_costs(2)
+            if turn >= _MOST_TURNS // 3:
+                control.feasibility = _tolerating(control.feasibility, beyond, t.v.x)
+                control.optimality = _tolerating(control.optimality, violation, t.y)
+            if beyond <= control.feasibility and violation <= control.optimality:
+                self.monitor.report(t)
+                return Outcome.OPTIMAL
+            if beyond <= control.feasibility and ray is not None:
+                t.ray = ray
                 return Outcome.UNBOUNDED
+            fading, flips_suffice = _PERTURBATION * 0.3**turn, unboxed <= control.optimality
+            if beyond <= control.feasibility and not (turn == 0 and flips_suffice):
+                ray = self._primal(fading)
+            elif not self._dual(fading, cold and turn == 0 and not flips_suffice):
+                before = control.feasibility
+                control.feasibility = _tolerating(before, control.step, t.v.x)
+                if control.feasibility == before:
+                    t.ray = t.row_weights()
+                    return Outcome.INFEASIBLE
         return Outcome.FAILED
 
     def _factorize(self) -> None:
@@ -71,7 +90,11 @@ class Phases:
                 control.last_work = min(control.last_work, self._race.next_look)
             pause = iterate()
             monitor.report(t, searching)
-            if pause in (Pause.DONE, Pause.NO_LIMIT):
+            if pause == Pause.NO_LIMIT and t.is_partly_priced:
+                t.price_all()
+                control.row_work = 0
+                renew()
+            elif pause in (Pause.DONE, Pause.NO_LIMIT):
                 return pause
             if pause == Pause.BREAK:
                 monitor.check()
@@ -87,11 +110,18 @@ class Phases:
         t, v, control, program = self.tableau, self.tableau.v, self.control, self.tableau.program
         ranking, points = allocate_ranking(t.slots), allocate_breakpoints(len(v.x))
         control.edge_work = control.other_work = 0.0
+        control.row_work, priced = 0, t.m + _FEW_TO_PRICE
 
         def renew() -> None:
             if t.refresh_costs()[0] > control.optimality:
                 t.compiled(dual.make_dual_feasible)(v, control.optimality, True)
             t.refresh_values()
+            if t.is_partly_priced or control.row_work > control.last_row_work:
+                t.price_only(priced)
+            control.row_work = 0
+            control.last_row_work = (
+                _PRICING_PATIENCE * control.factor_work if t.n > 2 * priced + t.m else 2**62
+            )
 
         def iterate() -> int:
             run = t.compiled(dual.dual_iterations, self._sweeps())
@@ -113,9 +143,10 @@ class Phases:
             return self._run(iterate, renew) == Pause.DONE
         finally:
             t.restore_costs()
+            t.price_all()
 
-    def _primal(self, widening: float) -> bool:
-        """From a feasible basis, lower the objective. False means that it falls for ever."""
+    def _primal(self, widening: float) -> Vector | None:
+        """From a feasible basis, lower the objective. Returns a ray if it falls for ever."""
         t, v, control = self.tableau, self.tableau.v, self.control
         ranking, weights = allocate_ranking(len(v.x)), np.ones(len(v.x))
         control.widening, control.stalled = widening, 0
@@ -129,10 +160,9 @@ class Phases:
             return run(t.matrix, t.rows, v, t.basics, t.lu, t.vectors, ranking, weights, control)
 
         try:
-            bounded = self._run(iterate, renew) == Pause.DONE
+            return None if self._run(iterate, renew) == Pause.DONE else control.sign * t.edge()[: t.n]
         finally:
             t.set_bounds(t.program.lower, t.program.upper)
-        return bounded or t.refresh_values(2) > control.feasibility
 
     def _sweeps(self) -> int:
         return min(self.tableau.m, 100, self.control.last_iteration - self.control.iterations) + 1

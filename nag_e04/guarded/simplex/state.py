@@ -46,7 +46,11 @@ class Control(Record):
     edge_work: float
     """A running mean of what the steepest-edge weights cost in an iteration."""
     other_work: float
+    row_work: int
+    """What the pivot rows have cost since the variables to be priced were chosen."""
+    last_row_work: int
     devex: bool
+    priced_entries: int
     row_entries: int
     flips: int
     stalled: int
@@ -57,6 +61,7 @@ class Control(Record):
     entering: int
     leaving: int
     step: float
+    """The change in the entering variable; at a dual ray, the violation that could not be removed."""
     pivot: float
     reduced_cost: float
     sign: float
@@ -89,10 +94,10 @@ class Basics(NamedTuple):
 
 
 class Rows(NamedTuple):
-    """M by rows. Row i holds its movable nonbasic variables first, in start[i]:split[i]."""
+    """The columns of M that are priced, by rows. Row i fills start[i]:end[i], and has room for them all."""
 
     start: IntVector
-    split: IntVector
+    end: IntVector
     indices: Int32Vector
     value: Vector
 
@@ -109,7 +114,7 @@ class Vectors(NamedTuple):
     change: Sparse
     """Any other solve."""
     row: Packed
-    """rho'M, for the movable nonbasic variables."""
+    """rho'M, for the variables that are priced."""
     sums: Vector
     """Scratch over the variables. Zero between uses."""
 

@@ -16,6 +16,7 @@ from nag_e04.sqopt.vectors import Compressed
 
 _THRESHOLDS = Thresholds(multiplier=10.0, singleton_multiplier=1e6, singularity=1e-11, density=0.3)
 _CAUTIOUS = _THRESHOLDS._replace(multiplier=2.0, singleton_multiplier=1e3)
+_SAMPLE = 2000
 
 
 def with_slacks(matrix: Compressed, m: int) -> Compressed:
@@ -48,6 +49,9 @@ class Tableau:
             np.zeros(m + 1, np.int64), np.empty(m, np.int64), np.empty(entries, np.int32), np.empty(entries)
         )
         self._rows_arranged = False
+        self._dearest = np.inf
+        self.ray: Vector | None = None
+        """What proves the program infeasible or unbounded."""
         self.thresholds = _THRESHOLDS
         self._make_room(min(6 * entries, 60 * m) + 24 * m + 2000)
         self.restore_costs()
@@ -108,9 +112,30 @@ class Tableau:
     def rows(self) -> Rows:
         """The matrix by rows, arranged for the current basis and bounds."""
         if not self._rows_arranged:
-            self.compiled(basis.arrange_rows)(self.matrix, self.v, self._rows, self._chosen)
+            run = self.compiled(basis.arrange_rows)
+            self.control.priced_entries = run(self.matrix, self.v, self._rows, self._dearest)
             self._rows_arranged = True
         return self._rows
+
+    def price_only(self, count: int) -> None:
+        """Keep only about so many variables, those with the least reduced costs, in the pivot rows."""
+        v, share = self.v, count / len(self.v.x)
+        sample = np.arange(_SAMPLE) * 1_000_003 % len(v.x)
+        sizes = np.where(
+            (v.slot[sample] == NONBASIC) & (v.lower[sample] < v.upper[sample]), v.d[sample], np.inf
+        )
+        self._dearest = float(np.sort(np.abs(sizes))[int(share * _SAMPLE) + 1])
+        self._rows_arranged = False
+
+    def price_all(self) -> None:
+        """Undo `price_only`."""
+        if self.is_partly_priced:
+            self._dearest, self._rows_arranged = np.inf, False
+
+    @property
+    def is_partly_priced(self) -> bool:
+        """Whether the pivot rows leave variables out."""
+        return self._dearest < np.inf
 
     def restore_costs(self) -> None:
         """Undo all perturbations and shifts of the costs."""
