@@ -33,6 +33,8 @@ class Sizes(Record):
     added_entries: int
     eta_entries: int
     spike_entries: int
+    cramped: bool
+    """Whether the last update or factorization ran out of room."""
     solve_work: int
     """Operations in solves, since the iterations last collected them."""
 
@@ -194,6 +196,6 @@ def replace_column(lu: Factors, p: int, pivot: float) -> bool:
     fits = _add_row(lu.lower, lu.eta, sizes.eta_entries, -1.0 / reciprocal[p], reciprocal)
     reciprocal[sizes.slots], reciprocal[p] = reciprocal[p] / pivot, 0.0
     fits &= _add_row(lu.upper, lu.spike, sizes.spike_entries, 1.0, reciprocal)
-    sizes.slots += 1
+    sizes.slots, sizes.cramped = sizes.slots + 1, not fits
     sizes.added_entries += sizes.eta_entries + sizes.spike_entries
     return fits and sizes.slots < len(reciprocal)

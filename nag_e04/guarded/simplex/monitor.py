@@ -14,7 +14,7 @@ _WORK_BETWEEN_PAUSES = 30_000_000
 
 
 class Stop(Exception):
-    """A limit has been reached."""
+    """A limit has been reached, or the iterations are getting nowhere."""
 
     def __init__(self, outcome: Outcome) -> None:
         self.outcome = outcome

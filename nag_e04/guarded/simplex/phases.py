@@ -10,7 +10,7 @@ import numpy as np
 
 from nag_e04.guarded.simplex import dual, primal
 from nag_e04.guarded.simplex.dual_ratio import allocate_breakpoints
-from nag_e04.guarded.simplex.monitor import Monitor
+from nag_e04.guarded.simplex.monitor import Monitor, Stop
 from nag_e04.guarded.simplex.problem import Outcome
 from nag_e04.guarded.simplex.race import Race
 from nag_e04.guarded.simplex.ranking import allocate_ranking
@@ -18,7 +18,7 @@ from nag_e04.guarded.simplex.state import Pause
 from nag_e04.guarded.simplex.tableau import Tableau
 from nag_e04.jit import Vector
 
-_MOST_TURNS = 12
+_MOST_TURNS, _MOST_TROUBLES = 12, 45
 _PERTURBATION = 1e-6
 """The relative size of the first turn's shifts."""
 _FREE_BOX = 1000.0
@@ -83,8 +83,8 @@ class Phases:
         t, monitor, control = self.tableau, self.monitor, self.control
         renew()
         monitor.report(t, searching)
-        give_up = control.iterations + 200 * len(t.v.x) + 10_000
-        while control.iterations < give_up:
+        give_up, troubles = control.iterations + 50 * len(t.v.x) + 10_000, 0
+        while control.iterations < give_up and troubles < _MOST_TROUBLES:
             monitor.allow()
             if self._race:
                 control.last_work = min(control.last_work, self._race.next_look)
@@ -101,9 +101,13 @@ class Phases:
             if self._race:
                 self._race.look()
             if pause == Pause.FACTORIZE:
+                # Factors that keep failing at once mean a basis too ill-conditioned to go on from.
+                troubles = troubles + 1 if t.lu.sizes.slots - t.m < 3 else max(troubles - 1, 0)
+                if troubles == _MOST_TROUBLES // 3:
+                    t.be_cautious()
                 self._factorize()
                 renew()
-        return Pause.DONE
+        raise Stop(Outcome.FAILED)
 
     def _dual(self, perturbation: float, needs_phase_1: bool) -> bool:
         """Reach a feasible basis. False means that there is none."""

@@ -91,16 +91,17 @@ class Tableau:
 
     def factorize(self) -> int:
         """Fresh factors. Returns how many slacks had to replace dependent columns."""
-        while True:
+        missing = basis.OUT_OF_ROOM
+        while missing == basis.OUT_OF_ROOM:
+            if self.lu.sizes.cramped:
+                slots = self.lu.sizes.slots
+                self._make_room(2 * len(self._scratch.block))
+                self.lu.sizes.slots = slots
             missing = self.compiled(basis.factorize, 5)(
                 self.matrix, self.v, self.basics, self.lu, self._scratch, self.thresholds, self._chosen,
                 self.control,
             )  # fmt: skip
-            if missing != basis.OUT_OF_ROOM:
-                break
-            slots = self.lu.sizes.slots
-            self._make_room(3 * len(self._scratch.block))
-            self.lu.sizes.slots = slots
+            self.lu.sizes.cramped = missing == basis.OUT_OF_ROOM
         self._rows_arranged &= missing == 0
         return missing
 
