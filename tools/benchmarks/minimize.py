@@ -92,6 +92,78 @@ def _chain(n: int, rng: np.random.Generator) -> Call:
     }
 
 
+def _necklace(n: int, rng: np.random.Generator) -> Call:
+    """A chain of unequal beads on slack strings, with a constraint of its own for each string."""
+    beads = n // 2
+    gravity = np.concatenate((np.zeros(beads), rng.uniform(0.5, 2.0, beads)))
+    lengths = rng.uniform(1.1, 1.5, beads + 1)
+
+    def string(k: int) -> dict[str, Any]:
+        ends = np.zeros((2, 2 * beads))
+        for bead, sign in ((k - 1, -1.0), (k, 1.0)):
+            if 0 <= bead < beads:
+                ends[0, bead] = ends[1, beads + bead] = sign
+        hook = np.array([(beads + 1.0) * (k == beads), 0.0])
+        return {
+            "type": "ineq",
+            "fun": lambda x: lengths[k] ** 2 - np.square(ends @ x + hook).sum(),
+            "jac": lambda x: -2.0 * (ends @ x + hook) @ ends,
+        }
+
+    start = np.concatenate((np.arange(1.0, beads + 1), np.zeros(beads)))
+    strings = [string(k) for k in range(beads + 1)]
+    return {"fun": lambda x: gravity @ x, "jac": lambda x: gravity, "x0": start, "constraints": strings}
+
+
+def _control(n: int, rng: np.random.Generator) -> Call:
+    """Steering a state with a cubic drift along a track: one nonlinear equality for each step in time."""
+    steps = n // 2
+    h, track = 4.0 / steps, np.sin(np.linspace(0.0, rng.uniform(3.0, 6.0), steps))
+    behind = np.eye(steps) - np.eye(steps, k=-1)
+
+    def drift(x: Vector) -> Vector:
+        y, u = x[:steps], x[steps:]
+        return np.asarray(np.diff(y, prepend=1.0) + h * (y**3 - u))
+
+    def drift_jacobian(x: Vector) -> Matrix:
+        return np.hstack((behind + np.diag(3.0 * h * x[:steps] ** 2), -h * np.eye(steps)))
+
+    weights, target = np.repeat([h, 0.1 * h], steps), np.concatenate((track, np.zeros(steps)))
+    return {
+        "fun": lambda x: weights @ (x - target) ** 2,
+        "jac": lambda x: 2.0 * weights * (x - target),
+        "x0": np.zeros(2 * steps),
+        "bounds": [(None, None)] * steps + [(-1.0, 1.0)] * steps,
+        "constraints": [{"type": "eq", "fun": drift, "jac": drift_jacobian}],
+    }
+
+
+def _spins(n: int, rng: np.random.Generator) -> Call:
+    """n / 3 unit vectors in a field, each drawn towards its neighbour."""
+    count = n // 3
+    field, owners = 1.0 + rng.normal(size=3 * count), np.kron(np.eye(count), np.ones(3))
+    coupling = 0.3 * (np.eye(3 * count, k=3) + np.eye(3 * count, k=-3))
+    return {
+        "fun": lambda x: -(field + 0.5 * coupling @ x) @ x,
+        "jac": lambda x: -(field + coupling @ x),
+        "x0": rng.uniform(0.2, 1.0, 3 * count),
+        "constraints": [
+            {"type": "eq", "fun": lambda x: owners @ x**2 - 1.0, "jac": lambda x: 2 * owners * x}
+        ],
+    }
+
+
+def _enclosing_ball(n: int, rng: np.random.Generator) -> Call:
+    """The least ball around 2 n points. The last variable is the square of its radius."""
+    points, last = rng.normal(size=(2 * n, n - 1)), np.eye(n)[-1]
+    inside = {
+        "type": "ineq",
+        "fun": lambda x: x[-1] - np.square(x[:-1] - points).sum(axis=1),
+        "jac": lambda x: np.column_stack((2.0 * (points - x[:-1]), np.ones(2 * n))),
+    }
+    return {"fun": lambda x: x[-1], "jac": lambda x: last, "x0": np.ones(n), "constraints": [inside]}
+
+
 def _without_derivatives(call: Call) -> Call:
     constraints = [
         {**each, "jac": None} if isinstance(each, dict) else each for each in call.get("constraints", ())
@@ -106,6 +178,10 @@ PROBLEMS: tuple[Callable[[int, np.random.Generator], Call], ...] = (
     _entropy,
     _ellipsoids,
     _chain,
+    _necklace,
+    _control,
+    _spins,
+    _enclosing_ball,
 )
 
 
@@ -126,8 +202,8 @@ def run(quick: bool) -> Iterator[Comparison]:
         for n in ((10, 40) if quick else (10, 30, 60, 120))
     }
     cases = [_case(f"{name} {n}", call) for (name, n), call in calls.items()]
-    yield Comparison("minimize, n = 10 to 120", "SLSQP", 1.0, cases)
+    yield Comparison("minimize, n = 10 to 120", "SLSQP", 0.7, cases)
     cases = [_case(f"{name} {n}", call | {"tol": 1e-9}) for (name, n), call in calls.items()]
-    yield Comparison("minimize, n = 10 to 120, both with tol = 1e-9", "SLSQP", 1.0, cases)
+    yield Comparison("minimize, n = 10 to 120, both with tol = 1e-9", "SLSQP", 0.7, cases)
     cases = [_case(f"{name} {n}", _without_derivatives(call)) for (name, n), call in calls.items() if n <= 60]
-    yield Comparison("minimize without derivatives, n = 10 to 60", "SLSQP", 1.0, cases)
+    yield Comparison("minimize without derivatives, n = 10 to 60", "SLSQP", 0.7, cases)

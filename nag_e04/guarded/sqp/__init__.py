@@ -1,5 +1,5 @@
 """The guarded SQP method: see docs/nonlinear.md."""
 
-from nag_e04.guarded.sqp.driver import solve
+from nag_e04.guarded.sqp.driver import Outcome, solve, solve_in_full
 
-__all__ = ["solve"]
+__all__ = ["Outcome", "solve", "solve_in_full"]

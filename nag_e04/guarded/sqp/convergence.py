@@ -1,117 +1,145 @@
-"""How near the iterate is to a solution, judged with the solution of its subproblem."""
+"""Whether the iterate is a solution, judged with the solution of its subproblem. No test depends on units."""
 
 import math
 
-from nag_e04.guarded.sqp.state import Guard, Iterate, Limits, Status, Subproblem, Tests, Updates
-from nag_e04.jit import Vector, kernel
-from nag_e04.linalg.vectors import dot, largest, norm
-from nag_e04.lssol.state import State
-from nag_e04.machine import EPS
+from nag_e04.guarded.sqp.points import violation
+from nag_e04.guarded.sqp.state import Sqp
+from nag_e04.guarded.verdict import NOISE, Accuracy, Claim, Finding, Rows, judge_point
+from nag_e04.jit import Vector, entry, kernel
+from nag_e04.linalg.products import add_combination
+from nag_e04.linalg.vectors import copy, norm
 from nag_e04.npsol.problem import OPTIMALITY_TOLERANCE
 
-
-@kernel
-def _residual(value: float, lower: float, upper: float, state: int) -> float:
-    """The distance of a constraint from its bound in the working set, or else its violation."""
-    if state > State.FREE:
-        return abs(value - (upper if state == State.UPPER else lower))
-    return max(0.0, lower - value, value - upper)
+_LEAST_SIZE = 1e-3
+"""Over the typical size: how finely a solution at the origin is resolved."""
+_MOST_CHANGE = 1e-3
+"""A gradient that would change F by a greater share of its terms within a size of x is not small, whatever
+the curvature that the steps have met."""
 
 
 @kernel
-def measure(iterate: Iterate, qp: Subproblem, status: Status, residuals: Vector) -> None:
-    """Compute the norms that the listing shows and the tests use, and the nonlinear `residuals`."""
-    n, sizes = len(iterate.gradient), qp.working.sizes
-    status.norm_x, status.norm_p = norm(iterate.values[:n]), norm(qp.point.values[:n])
-    status.slope = dot(iterate.gradient, qp.point.values)
-    linear = len(iterate.values) - len(residuals)
-    status.uphill = max(0.0, dot(qp.point.multipliers[n:linear], qp.point.values[n:]))
-    status.curvature = dot(qp.factors.residual, qp.factors.residual)
-    status.norm_gz = norm(qp.factors.linear[: sizes.free - sizes.active])
-    for k in range(sizes.free):
-        qp.point.scratch[k] = iterate.gradient[qp.working.order[k]]
-    status.norm_gf = norm(qp.point.scratch[: sizes.free])
-    for i in range(len(residuals)):
-        j = len(iterate.values) - len(residuals) + i
-        residuals[i] = _residual(iterate.values[j], iterate.lower[j], iterate.upper[j], qp.working.states[j])
-    status.violation = norm(residuals)
+def is_settled(sqp: Sqp) -> bool:
+    """Whether p is short, and promises F no more than the tolerance.
 
-
-@kernel
-def test_convergence(
-    iterate: Iterate, qp: Subproblem, status: Status, limits: Limits, residuals: Vector, tests: Tests
-) -> None:
-    """Set the three documented tests, each made a little stricter than the manual's.
-
-    settled:     |p| <= sqrt(tol) (1 + |x|), and p promises F no more than the tolerance.
-    stationary:  |Z'g| <= sqrt(tol) (1 + max(1 + |F|, |g_FR|)), and the multipliers account for the rest of g.
-    feasible:    every constraint, and every residual of the working set, is within its tolerance.
+    A tolerance looser than the default is an absolute one while F is above 1. An undamped J'J is so good a
+    Hessian that its promise is enough. If F is *vanishing*, p never promises little beside it. F must then be
+    negligible beside x'Hx, or else be falling slowly by short steps, as it does at a flat minimum.
     """
-    tolerance = limits.optimality
-    if not limits.classical:  # a loose tolerance is an absolute one on F
-        tolerance = max(tolerance / (1.0 + abs(status.objective)), min(tolerance, OPTIMALITY_TOLERANCE))
-    root = math.sqrt(tolerance)
-    # However large F is, it excuses no gradient that would change it by a hundredth if x doubled.
-    size = abs(status.objective) * min(1.0, 0.01 / (root * (1.0 + status.norm_x)))
-    small_gradient = root * (1.0 + max(1.0 + size, status.norm_gf))
-    unexplained = _lagrangian_gradient(qp.factors.gradient, qp.factors.linear)
-    tests.stationary = status.norm_gz <= small_gradient and unexplained <= 10.0 * small_gradient
-    gain = _gain_from_linear_residuals(iterate, qp, status.norm_x, limits.linear_tolerance, len(residuals))
-    tests.feasible = gain < math.inf and largest(residuals) <= limits.nonlinear_tolerance
-    small_step = root * (1.0 + status.norm_x)
-    short = status.norm_p <= small_step or 0.0 < status.distance <= small_step
-    # A small sum of squares keeps its relative accuracy, down to its rounding error.
-    floor = tolerance if len(iterate.f) > 0 else 1.0
-    negligible = tolerance * (floor + abs(status.objective)) + status.noise
-    tests.settled = short and max(status.curvature, gain, status.windfall) <= negligible
-    tests.credible = abs(status.slope) <= 100.0 * negligible
-    near = status.violation <= max(root, limits.nonlinear_tolerance)
-    tests.nearly_optimal = near and (status.norm_gz <= 10.0 * small_gradient or tests.settled)
-    error = status.norm_gz / small_gradient + status.violation / limits.nonlinear_tolerance
-    if error < 0.9 * tests.least_error:
-        tests.least_error, tests.stalls = error, 0
+    search, tolerance = sqp.search, sqp.limits.optimality
+    n, size = len(sqp.trial.x), abs(sqp.status.objective)
+    terms, gain = size if len(sqp.fit.missed) > 0 else sqp.status.terms, search.curvature
+    for j in range(len(sqp.iterate.values) - len(sqp.trial.c)):
+        gain += max(0.0, -sqp.qp.point.values[j] * sqp.qp.point.multipliers[j])
+    negligible = max(min(tolerance, OPTIMALITY_TOLERANCE) * terms, tolerance * min(1.0, terms)) + search.noise
+    search.vanishing = gain >= 0.02 * size and search.length < 0.1 and sqp.status.decline <= 1.0
+    small = gain <= negligible
+    if sqp.curvature.modified and search.length > max(sqp.status.distance, sqp.limits.slope_error):
+        return False  # the steps grow where F does not curve upwards: x is leaving a saddle
+    if small and sqp.curvature.fresh and sqp.curvature.damping == 0.0:
+        return True
+    if not (search.vanishing or (small and search.length <= math.sqrt(tolerance))):
+        return False
+    x, lengths, typical, level = sqp.iterate.values, sqp.work[:n], sqp.scales.typical, 0.0
+    for j in range(n):
+        lengths[j] = norm(sqp.qp.model.r[: j + 1, j])
+        level = max(level, lengths[j] * max(abs(x[j]), _LEAST_SIZE * typical[j]))
+    slow = sqp.status.decline > 0.05
+    share = tolerance * max(1e-5 if slow else 0.0, 10.0 * tolerance)
+    if search.vanishing and gain + size <= share * level * level:
+        return True
+    small, level = small or (slow and search.vanishing), max(level, math.sqrt(terms))
+    for j in range(n):  # a typical size is cut down if H shows that a far smaller move matters
+        own = max(abs(x[j]), min(typical[j], 10.0 * level / lengths[j]))
+        small = small and abs(sqp.qp.point.values[j]) <= math.sqrt(tolerance) * own
+    return small
 
 
 @kernel
-def _lagrangian_gradient(at_p: Vector, at_zero: Vector) -> float:
-    """Its largest element in the basis Q. It is -H p, the difference of two gradients of the subproblem."""
+def error_of_iterate(sqp: Sqp) -> float:
+    """The residuals of the optimality conditions, as a change in F."""
+    values, lower, upper, gradient, _ = sqp.iterate
+    multipliers, n = sqp.qp.point.multipliers, len(sqp.trial.x)
+    residual, error = sqp.work[:n], 0.0
+    copy(residual, gradient)
+    add_combination(residual, -1.0, sqp.qp.model.normals, multipliers[n:])
+    for j in range(n):
+        error += abs(residual[j] - multipliers[j]) * sqp.scales.sizes[j]
+    for i in range(n, len(values)):
+        error += abs(multipliers[i]) * violation(values[i], lower[i], upper[i])
+    return error
+
+
+@entry
+def examine(sqp: Sqp, stuck: bool, measured: bool, leniency: float) -> int:
+    """The judge's `Finding`. An element of the gradient is small beside its terms and its sensitivity.
+
+    If the method is `stuck`, it is also excused what would change F by no more than its noise, and the rows
+    their absolute tolerance.
+    """
+    values, lower, upper, gradient, _ = sqp.iterate
+    limits, sizes, point = sqp.limits, sqp.scales.sizes, sqp.qp.point
+    n, total, first = len(gradient), len(values), len(values) - len(sqp.trial.c)
+    terms, noise = sqp.work[4 * total : 4 * total + n], 10.0 * sqp.search.noise if stuck else 0.0
+    optimality = leniency * max(math.sqrt(limits.optimality), 10.0 * limits.slope_error if stuck else 0.0)
+    most = _greatest_credible_effect(sqp, measured)
+    for j in range(n):
+        sensitivity = min(sqp.scales.sensitivity[j], most / sizes[j])
+        excused = math.sqrt(noise * sensitivity / sizes[j])
+        excused += noise * limits.slope_error / limits.precision / sizes[j]
+        terms[j] = abs(gradient[j]) + sensitivity + leniency * excused / optimality
+    rounding = 10.0 * limits.precision
+    for i in range(first, 0 if stuck else total):
+        if violation(values[i], lower[i], upper[i]) > max(limits.nonlinear, rounding * sizes[i]):
+            return Finding.NOT_FEASIBLE
+    feasibility = leniency * max(limits.linear, limits.nonlinear if first < total else 0.0, rounding)
+    rows = Rows(sqp.qp.model.normals, True, terms[:0], sqp.qp.changed[:0], sqp.qp.changed[:0])
+    reach = feasibility / NOISE * (1.0 if stuck else 0.01)
+    claim = Claim(values[:n], point.multipliers, gradient, terms, values[first:], reach)
+    accuracy = Accuracy(feasibility, optimality, 0.0, 0.0)
+    return judge_point(rows, lower, upper, claim, sizes[:n], accuracy, sqp.work)
+
+
+@kernel
+def _greatest_credible_effect(sqp: Sqp, measured: bool) -> float:
+    """That of a sensitivity times its size. What the steps have met may lie far behind, or be a kink. So
+    there is a limit, unless the sensitivities were `measured` at x or come from J'J, or F has vanished."""
     greatest = 0.0
-    for k in range(len(at_p)):
-        greatest = max(greatest, abs(at_p[k] - at_zero[k]))
-    return greatest
+    for j in range(len(sqp.trial.x)):
+        greatest = max(greatest, sqp.scales.sensitivity[j] * sqp.scales.sizes[j])
+    vanished = sqp.search.vanishing and abs(sqp.status.objective) <= 1e-9 * greatest
+    if measured or sqp.curvature.fresh or vanished:
+        return math.inf
+    return _MOST_CHANGE * sqp.status.terms / math.sqrt(OPTIMALITY_TOLERANCE)
 
 
-@kernel
-def _gain_from_linear_residuals(
-    iterate: Iterate, qp: Subproblem, norm_x: float, tolerance: float, nonlinear: int
-) -> float:
-    """What F would gain if x lay exactly on the bounds and linear rows of the working set.
+@entry
+def mark_doubtful(sqp: Sqp, caps: Vector, oversized: bool) -> int:
+    """Zero the caps of the free variables whose sizes are in doubt, and count them.
 
-    Infinite if it misses one of them, or violates another, by more than the tolerance.
+    One that could double unnoticed may be far larger than its size. If `oversized` ones are wanted too, they
+    are those whose sizes dwarf the terms of an active nonlinear row.
     """
-    n, gain = len(iterate.gradient), 0.0
-    for j in range(len(iterate.values) - nonlinear):
-        residual = _residual(iterate.values[j], iterate.lower[j], iterate.upper[j], qp.working.states[j])
-        rounding = 0.0 if j < n else 16.0 * EPS * qp.problem.norms[j - n] * norm_x
-        if residual > max(tolerance, rounding):
-            return math.inf
-        if residual > rounding:
-            gain -= qp.point.values[j] * qp.point.multipliers[j]
-    return gain
-
-
-@kernel
-def review_tests(status: Status, classical: bool, updates: Updates, guard: Guard, tests: Tests) -> None:
-    """Weigh the tests by what is known about H.
-
-    An identity that has never been tried, or an H that has just met no curvature, says nothing about the
-    distance to a solution. J'J says all: then the decrease that p promises is a test free of any scaling.
-    A damped J'J may have brought x to rest by itself, so the damping is dropped once to find out.
-    """
-    doubtful = updates.untried or (updates.modified and status.distance > 0.1 * (1.0 + status.norm_x))
-    tests.credible = tests.credible and not (doubtful and status.norm_gz > 0.0)
-    if guard.applies and guard.damping == 0.0 and tests.settled:
-        tests.fitted = status.objective
-        tests.stationary = tests.stationary or not classical
-    elif guard.applies and tests.settled and not guard.released:
-        guard.damping, guard.released, tests.credible = 0.0, True, False
+    n, multipliers, normals = len(caps), sqp.qp.point.multipliers, sqp.qp.model.normals
+    effects, greatest, count = sqp.work[:n], 0.0, 0
+    for j in range(n):
+        effects[j] = abs(sqp.iterate.gradient[j]) + sqp.scales.sensitivity[j]
+    for i in range(n, len(multipliers)):
+        for j in range(n if multipliers[i] != 0.0 else 0):
+            effects[j] += abs(multipliers[i] * normals[j, i - n])
+    for j in range(n):
+        greatest = max(greatest, effects[j] * sqp.scales.sizes[j], 1e-3 * sqp.status.terms)
+    for j in range(n):
+        free = multipliers[j] == 0.0 and sqp.iterate.lower[j] < sqp.iterate.upper[j]
+        caps[j] = 0.0 if free and effects[j] * sqp.scales.sizes[j] <= 1e-6 * greatest else math.nan
+    x, sizes = sqp.iterate.values, sqp.scales.sizes
+    for i in range(len(multipliers) - len(sqp.trial.c), len(multipliers)):
+        if oversized and multipliers[i] != 0.0:
+            terms = abs(x[i])
+            for j in range(n):
+                terms += abs(normals[j, i - n] * x[j])
+            for j in range(n if sizes[i] > 1e3 * terms > 0.0 else 0):
+                if abs(normals[j, i - n]) * sizes[j] > 1e3 * terms and multipliers[j] == 0.0:
+                    caps[j] = 0.0
+    for j in range(n):
+        count += int(caps[j] == 0.0)
+    return count

@@ -1,19 +1,36 @@
 """The major iterations: solve a subproblem, test, search along its solution, update the Hessian."""
 
 import math
+from typing import NamedTuple
 
+import numpy as np
+
+from nag_e04.guarded.sqp import verdicts
+from nag_e04.guarded.sqp.measuring import measure_noise, measure_sizes
 from nag_e04.guarded.sqp.run import Run
-from nag_e04.guarded.sqp.start import begin, look_around
+from nag_e04.guarded.sqp.start import begin
+from nag_e04.guarded.sqp.step import GREATEST_BOOST, Plan
+from nag_e04.guarded.verdict import Finding
+from nag_e04.jit import Vector
 from nag_e04.npsol.events import Watch
-from nag_e04.npsol.problem import RESET_FREQUENCY, Estimate, Exit, Parameters, Problem, Result, Termination
-from nag_e04.npsol.workspace import Storage
+from nag_e04.npsol.problem import Estimate, Exit, Parameters, Problem, Result, Termination
 
-_MOST_STALLS = 5
-_MOST_LOOKS = 2
-_MOST_SLOW_STEPS = 10
+_SEARCH, _SETTLED, _STILL = int(Plan.SEARCH), int(Plan.SETTLED), int(Plan.STILL)
 _UNBOUNDED_OBJECTIVE = -1e100
-_SHORT_STEP, _MOST_SHORT_STEPS = 0.05, 5
-"""So many in a row show that H and the multipliers are driving each other up."""
+
+
+class Outcome(NamedTuple):
+    """A `Result`, with what only the guarded method can add to it."""
+
+    result: Result
+    certificate: Vector | None
+    """In the order of the bounds if the problem is infeasible; a ray if it is unbounded."""
+    sizes: Vector
+    """The typical sizes of the variables."""
+    plateau: list[int]
+    """The variables that have no effect near x, though they have one elsewhere."""
+    slope_error: float
+    """The relative error in the derivatives."""
 
 
 def solve(
@@ -21,173 +38,135 @@ def solve(
     estimate: Estimate,
     parameters: Parameters,
     watch: Watch | None = None,
-    storage: Storage | None = None,
+    storage: object = None,
 ) -> Result:
+    """As `npsol.solve`, except that R is always the factor of H itself, and that `storage` is not used."""
+    return solve_in_full(problem, estimate, parameters, watch).result
+
+
+def solve_in_full(
+    problem: Problem,
+    estimate: Estimate,
+    parameters: Parameters,
+    watch: Watch | None = None,
+    x_scale: Vector | None = None,
+) -> Outcome:
     """Solve a problem whose data the caller has checked. `estimate` is overwritten with the result.
 
     An exception from a callback, other than `Termination`, passes through and leaves the last iterate in x.
     """
-    run, code = Run(problem, estimate, parameters, watch or Watch(), storage), 0
+    run, code = Run(problem, estimate, parameters, watch or Watch(), x_scale), 0
     try:
         verdict = begin(run) or _Iterations(run).iterate()
     except Termination as termination:
-        verdict, code = Exit.TERMINATED, termination.code
+        verdict, code, run.detail = Exit.TERMINATED, termination.code, ""
     finally:
         run.hand_back()
-    counts = run.major, run.subproblems.iterations, run.evaluator.count
-    detail = run.detail if verdict in (Exit.NOT_FINITE, Exit.WRONG_DERIVATIVES) else ""
-    return Result(
-        verdict, run.sqp.status.objective, *counts, run.sqp.iterate.values[run.n :].copy(), detail, code
-    )
+    sqp = run.sqp
+    counts = run.major, sqp.qp.basis.tally.iterations, run.evaluator.count
+    result = Result(verdict, sqp.status.objective, *counts, sqp.iterate.values[run.n :], run.detail, code)
+    return Outcome(result, run.certificate, sqp.scales.typical, run.plateau, sqp.limits.slope_error)
 
 
 class _Iterations:
     """The decisions of the main loop."""
 
     def __init__(self, run: Run) -> None:
-        self.run = run
-        self.status, self.tests = run.sqp.status, run.sqp.tests
-        self._first_objective = self.status.objective
-        self._looks = 0
-        self._short_steps = self._slow_steps = 0
-        self._restarted_at = math.inf
+        self.run, self.sqp = run, run.sqp
+        self._restarted_at = math.inf, math.inf
+        self._measured: Vector | None = None
+        """The sensitivities that were measured there."""
+        self._minors_reported = 0
 
     def iterate(self) -> Exit:
         """Every pass counts a major iteration, so the limit on those ends the loop."""
-        run, verdict = self.run, None
+        run, status, verdict = self.run, self.sqp.status, None
+        limit, far = run.parameters.major_limit, run.parameters.infinite_step * max(1.0, status.largest)
         while verdict is None:
-            descends = self._plan()
-            run.report()
-            run.subproblems.refactorized = False
-            if verdict := self._verdict():
-                verdict = self._unless_saddle(verdict)
-            elif descends and self.tests.stalls < _MOST_STALLS and self._take_step():
-                verdict = Exit.UNBOUNDED if self._is_unbounded() else None
+            plan = self._plan()
+            if _SETTLED <= plan <= _STILL and run.examine() == Finding.SOUND:
+                verdict = verdicts.optimal(run)
+            elif run.major >= limit:
+                verdict, run.detail = Exit.ITERATION_LIMIT, ""
+            elif plan <= _SETTLED and run.search():
+                run.count_iteration()
+                if status.largest >= far or status.objective < _UNBOUNDED_OBJECTIVE:
+                    verdict = verdicts.unbounded(run, last_chance=status.largest >= 1e20 * far)
+                continue
             else:
-                verdict = self._recover()
+                verdict = self._recover(plan)
+            if verdict is None:
+                run.count_null_step()
         return verdict
 
-    def _plan(self) -> bool:
-        """Solve the subproblem; and again with central differences, if the errors of forward ones would tell.
-
-        They do near a solution, and when the steps are hardly longer than the intervals.
-        """
-        run, status = self.run, self.status
-        descends = run.plan()
-        if run.major == 0:
-            status.first_infeasibility = status.infeasibility
-        if run.evaluator.differences:
-            interval = math.sqrt(run.parameters.function_precision) * (1.0 + status.norm_x)
-            creeping = 0.0 < status.distance < 10.0 * interval
-            if (self.tests.nearly_optimal or creeping) and run.use_central_differences():
-                descends = run.plan()
-                self.tests.credible &= run.parameters.classical  # otherwise, profit by the accurate p
-        return descends
-
-    def _is_first_order_point(self) -> bool:
-        return self.tests.stationary and self.tests.feasible and self.run.subproblems.optimal
-
-    def _verdict(self) -> Exit | None:
-        status, tests = self.status, self.tests
-        last = self.run.major >= self.run.parameters.major_limit
-        if tests.settled and (tests.credible or last) and self._is_first_order_point():
-            return Exit.OPTIMAL
-        if status.weight > 0.0 and not tests.feasible and self.run.subproblems.is_hopeless():
-            return Exit.NONLINEAR_INFEASIBLE
-        if last:
-            exhausted = self._is_first_order_point() and tests.credible and status.curvature <= status.noise
-            return Exit.INACCURATE if exhausted else Exit.ITERATION_LIMIT
-        return None
-
-    def _unless_saddle(self, verdict: Exit) -> Exit | None:
-        """Look around before calling x infeasible, or calling optimal a cold start that has not improved."""
-        run, status = self.run, self.status
-        unimproved = abs(status.objective - self._first_objective) <= 1e3 * status.noise
-        at_start = unimproved and status.first_infeasibility == 0.0 and not run.parameters.warm
-        doubtful = verdict is Exit.NONLINEAR_INFEASIBLE or (
-            at_start and verdict in (Exit.OPTIMAL, Exit.INACCURATE)
-        )
-        if not doubtful or self._looks == _MOST_LOOKS or run.major >= run.parameters.major_limit:
-            return verdict
-        self._looks += 1
-        if not look_around(run):
-            return verdict
-        run.subproblems.weight = 0.0
-        self._restart()
-        run.count_null_step()
-        return None
-
-    def _take_step(self) -> bool:
-        run, status, before = self.run, self.status, self.status.objective
-        if not run.search():
-            return False
-        run.count_iteration()
-        if len(run.sqp.iterate.f) and self._is_reset_due(before) and not run.sqp.merit.states.any():
+    def _plan(self) -> int:
+        """Solve the subproblem and report it. No verdict rests on forward differences, whose errors also tell
+        once p is hardly longer than their intervals; nor on a damping term that has not been dropped once."""
+        run, sqp = self.run, self.sqp
+        plan = run.plan_step(sqp)
+        if run.evaluator.differences and (plan != _SEARCH or sqp.search.length < 30.0 * sqp.limits.shortest):
+            plan = run.plan_step(sqp) if self._use_central_differences() else plan
+        curvature = sqp.curvature
+        if _SETTLED <= plan <= _STILL and curvature.fresh and curvature.damping and not curvature.released:
+            curvature.damping, curvature.released = 0.0, True
             run.reset_hessian()
-        elif len(run.sqp.merit.c):
-            self._short_steps = self._short_steps + 1 if status.step < _SHORT_STEP else 0
-            if self._short_steps == _MOST_SHORT_STEPS:
-                self._restart()
+            plan = run.plan_step(sqp)
+        if run.watch.observer:
+            from nag_e04.guarded.sqp.events import report
+
+            minors = sqp.qp.basis.tally.iterations
+            report(run, run.watch.observer, minors - self._minors_reported, plan)
+            self._minors_reported, run.restarted = minors, False
+        return plan
+
+    def _use_central_differences(self) -> bool:
+        """False if no forward ones were in use."""
+        differences, status = self.run.evaluator.differences, self.sqp.status
+        if not (differences and differences.forward):
+            return False
+        differences.central, status.stalls, status.least_error = True, 0, math.inf
+        if self.sqp.search.length > 1e-3:  # so long a step has failed that the slopes may be noise
+            measure_noise(self.run)
+        self.run.estimate_again()
+        if self.sqp.curvature.fresh:
+            self.run.reset_hessian()
         return True
 
-    def _is_reset_due(self, previous_objective: float) -> bool:
-        """At the default frequency, a fit whose Gauss-Newton steps have needed safeguards is paced anew.
-
-        H is reset at every iteration while that pays. When F has long been falling slowly, the residuals
-        may be too large for J'J to be a good Hessian: BFGS then gets a spell without resets.
-        """
-        frequency, guard = self.run.parameters.reset_frequency, self.run.sqp.guard
-        if frequency != RESET_FREQUENCY or not guard.troubled:
-            return self.run.major % frequency == 0
-        slow = self.status.objective > 0.8 * previous_objective
-        self._slow_steps = self._slow_steps + 1 if slow else 0
-        if self._slow_steps > 2 * (_MOST_SLOW_STEPS + self.run.n):
-            self._slow_steps = 0
-        return self._slow_steps < _MOST_SLOW_STEPS
-
-    def _is_unbounded(self) -> bool:
-        far = self.status.distance >= 0.999 * self.run.parameters.infinite_step
-        return far or self.status.objective < _UNBOUNDED_OBJECTIVE
-
-    def _restart(self) -> None:
-        """Forget multipliers, penalties and H; but keep its size if heavy weights explain it."""
-        run, sqp, r = self.run, self.run.sqp, self.run.estimate.r
-        size = sorted(map(abs, r.diagonal().tolist()))[run.n // 2]
-        run.reset_hessian()
-        if run.subproblems.weight > 0.0 and not self.tests.feasible and not len(sqp.iterate.f):
-            r *= size
-        run.subproblems.refactorized = True
-        sqp.merit.multipliers[:] = sqp.merit.penalties[:] = 0.0
-        sqp.history.margin = 1.0
-        self._short_steps = 0
-
-    def _recover(self) -> Exit | None:
-        """No better point was found. Improve the derivatives, or start afresh from x, or give the verdict."""
-        run, status = self.run, self.status
-        if not run.use_central_differences():
-            if verdict := self._verdict_without_progress():
-                return self._unless_saddle(verdict)
-            self._restarted_at = status.objective + status.infeasibility
-            run.sqp.guard.damping = max(100.0 * run.sqp.guard.damping, 1e-3)
-            self._restart()
-        run.count_null_step()
-        return None
-
-    def _verdict_without_progress(self) -> Exit | None:
-        """None if a fresh start is worth trying: the last one, if any, has led to a different point."""
-        status, tests = self.status, self.tests
-        if not status.met_non_finite:
-            if self._is_first_order_point():
-                return Exit.OPTIMAL if tests.settled else Exit.INACCURATE
-            # The gradient of a badly scaled fit may be all rounding error, and yet not small.
-            if (
-                tests.feasible
-                and abs(status.objective - tests.fitted) <= 1e-9 * status.objective + status.noise
-            ):
-                return Exit.INACCURATE
-        level = status.objective + status.infeasibility
-        if abs(level - self._restarted_at) > 1e-8 * (1.0 + abs(level)):
+    def _recover(self, plan: int) -> Exit | None:
+        """No better point was found. Improve the derivatives, raise the prices or start afresh; or stop."""
+        run, penalty = self.run, self.sqp.penalty
+        if plan == Plan.UNFINISHED or self._use_central_differences():
             return None
-        if status.met_non_finite:
+        if plan != Plan.FAILED and run.examine(stuck=True) == Finding.SOUND:
+            return verdicts.optimal(run)
+        if plan == Plan.HOPELESS and (verdict := verdicts.infeasible(run)) is not Exit.NO_PROGRESS:
+            return verdict
+        if penalty.elastic and penalty.boost < GREATEST_BOOST:
+            penalty.boost *= 100.0
+            return None
+        return None if self._restart_if_new() else self._final_verdict(plan != Plan.FAILED)
+
+    def _restart_if_new(self) -> bool:
+        """Measure the functions and start afresh, unless that has been done at a point as good."""
+        run, sqp, (objective, infeasibility) = self.run, self.sqp, self._restarted_at
+        if abs(sqp.status.objective - objective) <= 1e-8 * sqp.status.terms + 10.0 * sqp.search.noise:
+            if abs(sqp.search.infeasibility - infeasibility) <= 1e-8 + 1e-3 * infeasibility:
+                return False
+        self._restarted_at = sqp.status.objective, sqp.search.infeasibility
+        measure_noise(run)
+        curvatures = measure_sizes(run, run.x.copy(), np.zeros(run.n))
+        self._measured = sqp.scales.sensitivity.copy()
+        run.restart(curvatures)
+        return True
+
+    def _final_verdict(self, has_multipliers: bool) -> Exit | None:
+        run, sqp = self.run, self.sqp
+        sqp.scales.sensitivity[:] = self._measured
+        if has_multipliers and run.examine(stuck=True, measured=True) == Finding.SOUND:
+            return verdicts.optimal(run)
+        if sqp.status.met_non_finite and run.detail:
             return Exit.NOT_FINITE
-        return Exit.NONLINEAR_INFEASIBLE if status.weight > 0.0 and not tests.feasible else Exit.NO_PROGRESS
+        run.detail = ""
+        if has_multipliers and run.examine(stuck=True, measured=True, leniency=100.0) == Finding.SOUND:
+            return Exit.INACCURATE
+        return verdicts.infeasible(run) if sqp.penalty.elastic else Exit.NO_PROGRESS

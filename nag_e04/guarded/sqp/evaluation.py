@@ -1,98 +1,160 @@
-"""Calling the problem's functions at the trial point: values, derivatives, and the checks on those."""
+"""Calling the problem's functions at the trial point, and estimating the derivatives that are missing."""
+
+import functools
+import math
 
 import numpy as np
 
-from nag_e04.guarded.sqp.differences import Differences
+from nag_e04.guarded.sqp.points import HUGE
+from nag_e04.guarded.sqp.probe import Probe
 from nag_e04.guarded.sqp.state import Sqp
-from nag_e04.guarded.sqp.stencils import Probe
-from nag_e04.guarded.sqp.verification import verify
-from nag_e04.npsol.events import Intervals, Watch
-from nag_e04.npsol.problem import BOTH, VALUES, Parameters, Problem
-from nag_e04.npsol.verification import Grade
+from nag_e04.jit import Matrix, Vector
+from nag_e04.npsol.events import Intervals
+from nag_e04.npsol.problem import BOTH, DERIVATIVES, UNSET, VALUES, Parameters, Problem
 
 
 class Evaluator:
     """The functions of one run, the constraints before the objective."""
 
     def __init__(self, problem: Problem, sqp: Sqp, parameters: Parameters) -> None:
-        self.problem = problem
-        self.parameters = parameters
+        self.problem, self.sqp, self.parameters = problem, sqp, parameters
+        self.functions = (
+            [problem.constraints, problem.objective] if problem.constraints else [problem.objective]
+        )
+        self.shown = sqp.trial.x.view()
+        self.shown.flags.writeable = False
         self.count = 0
-        functions = [problem.constraints, problem.objective] if problem.constraints else [problem.objective]
-        self.probes = [
-            Probe(function, sqp.trial.x, sqp.iterate.lower, sqp.iterate.upper) for function in functions
-        ]
-        self.differences = {
-            probe: Differences(probe, parameters) for probe in self.probes if not probe.function.complete
-        }
-        """For the functions that do not give all their derivatives."""
-        self._calls = [(function.evaluate, BOTH if function.complete else VALUES) for function in functions]
-        self._x = self.probes[0].shown
+        self.calls = [function.evaluate for function in self.functions]
+        complete = problem.objective.complete and self.functions[0].complete
+        self.differences = None if complete else Differences(self.probe, parameters)
+
+    @functools.cached_property
+    def probe(self) -> Probe:
+        """For points near the trial point."""
+        return Probe(self.functions, self.sqp, self.shown)
 
     def evaluate(self) -> None:
-        """Compute the values, and the derivatives of the functions that give them all."""
+        """The values and all the derivatives."""
         self.count += 1
-        for call, mode in self._calls:
-            call(mode, self._x)
+        for function in self.functions:
+            function.needed[:] = 1
+            function.evaluate(BOTH if function.complete else VALUES, self.shown)
+        if self.differences and all(np.isfinite(function.values).all() for function in self.functions):
+            self.differences.complete(given=True)
 
-    def complete(self) -> None:
-        """Obtain the other derivatives, after `evaluate`. There is no point if a value is not finite."""
-        if self.differences and all(np.isfinite(probe.function.values).all() for probe in self.probes):
-            for differences in self.differences.values():
-                differences.complete()
+    def differentiate(self) -> None:
+        """The derivatives, once the values are there."""
+        if self.differences:
+            self.differences.complete(given=False)
+        else:
+            for call in self.calls:
+                call(DERIVATIVES, self.shown)
 
-    @property
-    def forward(self) -> list[Differences]:
-        """The estimates that still rest on forward differences."""
-        return [each for each in self.differences.values() if not each.central and each.missing.any()]
-
-    @property
-    def central(self) -> bool:
-        """Whether central differences are in use."""
-        return any(each.central for each in self.differences.values())
-
-    def culprit(self) -> str:
-        """A sentence on the first value or derivative that is not finite."""
-        for probe in self.probes:
-            function, rows = probe.function, len(probe.function.values)
-            for i in np.flatnonzero(~(np.abs(function.values) < 1e75)).tolist():
-                return f"The value of {self._name(probe, i)} is {function.values[i]:G}."
-            for i, j in np.argwhere(~(np.abs(function.jacobian[:rows]) < 1e75)).tolist():
-                return f"Derivative {j + 1} of {self._name(probe, i)} is {function.jacobian[i, j]:G}."
-        return ""
-
-    def _name(self, probe: Probe, row: int) -> str:
-        if probe.function is self.problem.constraints:
+    def name(self, constraints: bool, row: int) -> str:
+        """What a message calls a row of one of the functions."""
+        if constraints:
             return f"nonlinear constraint {row + 1}"
         return "the objective" if self.problem.observations is None else f"subfunction {row + 1}"
 
-    def verify(self, watch: Watch) -> str:
-        """Check the derivatives as the parameters ask. Returns a sentence on the first that is wrong."""
-        asked, complaint = self.parameters.verification, ""
-        for probe in self.probes:
-            is_constraints = probe.function is self.problem.constraints
-            if not (asked.constraints if is_constraints else asked.objective):
-                continue
-            columns = asked.constraint_columns if is_constraints else asked.objective_columns
-            missing = np.zeros((len(probe.function.values), len(probe.x)), np.bool_)
-            if probe in self.differences:
-                missing = self.differences[probe].missing
-            check = verify(probe, missing, columns, self.parameters.function_precision, is_constraints)
-            if watch.observer:
-                watch.observer(check)
-            wrong = [element for element in check.elements if element.grade == Grade.WRONG]
-            if wrong and not complaint:
-                row, column, *_, supplied, estimate, _, _ = wrong[0]
-                subject = f"Derivative {column + 1} of {self._name(probe, row)}"
-                complaint = f"{subject} is {supplied:.4G}, not about {estimate:.4G}."
-        return complaint
+    def culprit(self) -> str:
+        """A sentence on the first value or derivative that is not finite."""
+        for function in self.functions:
+            for i in np.flatnonzero(~(np.abs(function.values) < math.sqrt(HUGE))).tolist():
+                name = self.name(function is self.problem.constraints, i)
+                return f"The value of {name} is {function.values[i]:G}."
+        for function in self.functions:
+            for i, j in np.argwhere(~(np.abs(function.jacobian[: len(function.values)]) < HUGE)).tolist():
+                name = self.name(function is self.problem.constraints, i)
+                return f"Derivative {j + 1} of {name} is {function.jacobian[i, j]:G}."
+        return ""
 
-    def intervals(self) -> list[Intervals]:
-        """The automatic difference intervals of each function that has missing derivatives."""
+
+class Differences:
+    """The estimates of the missing derivatives: forward at first, and central near a solution.
+
+    Each interval is a share of its variable's size, unless the user has given one.
+    """
+
+    def __init__(self, probe: Probe, parameters: Parameters) -> None:
+        self.probe, self.parameters = probe, parameters
+        self.central = False
+        self.erratic = False
+        """Whether the functions did not seem smooth when the intervals were chosen."""
+        self.missing = np.zeros((len(probe.centre), len(probe.x)), np.bool_)
+        """The elements that the callbacks left unset at the last point."""
+        self.shares: Vector | None = None
+        """The central intervals over the sizes. None has them chosen at the next point."""
+        self._jacobian = np.zeros(self.missing.shape)
+        self._columns = np.arange(0)
+
+    @property
+    def forward(self) -> bool:
+        """Whether any estimate rests on forward differences."""
+        return not self.central and len(self._columns) > 0
+
+    def complete(self, given: bool) -> None:
+        """Fill the Jacobians at the trial point, after the values. The complete ones may be `given`."""
+        probe, jacobian, missing = self.probe, self._jacobian, self.missing
+        for function, rows in probe.parts:
+            probe.centre[rows] = function.values
+        for function, rows in probe.parts:
+            part = function.jacobian[: len(function.values)]
+            if function.complete and not given:
+                function.evaluate(DERIVATIVES, probe.shown)
+            elif not function.complete and not missing[rows].all():
+                part[:] = UNSET
+                function.evaluate(DERIVATIVES, probe.shown)
+                np.equal(part, UNSET, out=missing[rows])
+                self._columns = np.flatnonzero(missing.any(axis=0))
+            jacobian[rows] = part
+        if len(columns := self._columns):
+            jacobian[:, columns] = np.where(missing[:, columns], self._estimate(), jacobian[:, columns])
+        for function, rows in probe.parts:
+            function.values[:], function.needed[:] = probe.centre[rows], 1
+            function.jacobian[: len(function.values)] = jacobian[rows]
+
+    def _estimate(self) -> Matrix:
+        probe, columns, limits = self.probe, self._columns, self.probe.sqp.limits
+        if self.shares is None and self.parameters.forward_interval is None:
+            sizes = np.maximum(np.abs(probe.x), probe.sqp.scales.typical)
+            self.shares = np.full(len(sizes), usual_share(limits.precision))
+            found = probe.survey(columns, (self.shares * sizes)[columns], self.missing)
+            self.erratic = bool(found.erratic.any())
+            if probe.forgiven and not np.isfinite(found.slopes).all():
+                raise probe.forgiven
+            self.shares[columns] = np.where(
+                found.intervals > 0.0, found.intervals / sizes[columns], self.shares[columns]
+            )
+        else:
+            found = probe.differentiate(
+                columns, self.intervals(self.central)[columns], self.missing, self.central
+            )
+        limits.slope_error = limits.precision ** (2 / 3 if self.central else 0.5)
+        limits.shortest = 0.0 if self.central else limits.slope_error
+        return found.slopes
+
+    def intervals(self, central: bool) -> Vector:
+        """Those for the trial point."""
+        x, precision = np.abs(self.probe.x), self.probe.sqp.limits.precision
+        given = self.parameters.forward_interval
+        if given is not None:
+            return ((self.parameters.central_interval or given ** (2 / 3)) if central else given) * (1.0 + x)
+        if central and self.parameters.central_interval:
+            return self.parameters.central_interval * (1.0 + x)
+        assert self.shares is not None
+        shares = self.shares if central else self.shares * (0.5 * precision ** (1 / 6))
+        return np.maximum(shares * np.maximum(x, self.probe.sqp.scales.typical), 1e-14 * x)
+
+    def events(self) -> list[Intervals]:
+        """The automatic intervals of each function that has missing derivatives."""
         found = []
-        for probe, each in self.differences.items():
-            columns = np.flatnonzero(each.missing.any(axis=0))
-            if len(columns) and self.parameters.forward_interval is None:
-                chosen = probe.x[columns], each.forward_intervals[columns], each.central_intervals[columns]
-                found.append(Intervals(probe.function is self.problem.constraints, columns, *chosen))
+        for _, rows in self.probe.parts if self.shares is not None else ():
+            if len(columns := np.flatnonzero(self.missing[rows].any(axis=0))):
+                chosen = self.probe.x, self.intervals(False), self.intervals(True)
+                found.append(Intervals(rows.start is None, columns, *(each[columns] for each in chosen)))
         return found
+
+
+def usual_share(precision: float) -> float:
+    """The best central interval, over the size of its variable, for a function that is of the usual kind."""
+    return float(0.5 * precision ** (1 / 3))

@@ -1,122 +1,148 @@
-"""Finding the first iterate, and leaving a point where first derivatives give no hint of the way on."""
+"""Finding the first iterate, the sizes of the variables and the first Hessian."""
 
 import math
 
 import numpy as np
 
-from nag_e04.guarded.sqp import hessian
-from nag_e04.guarded.sqp.evaluation import Evaluator
-from nag_e04.guarded.sqp.feasibility import find_linear_feasible, nearest_linear_feasible
-from nag_e04.guarded.sqp.merit import sum_of_violations
-from nag_e04.guarded.sqp.points import trial_objective
+from nag_e04.guarded.sqp.checks import has_wrong_derivatives
+from nag_e04.guarded.sqp.measuring import measure_noise, measure_sizes
+from nag_e04.guarded.sqp.points import load_start
+from nag_e04.guarded.sqp.probe import column_sums
 from nag_e04.guarded.sqp.run import Run
-from nag_e04.jit import Vector
+from nag_e04.guarded.sqp.sizes import choose_sizes
+from nag_e04.guarded.sqp.step import project
+from nag_e04.guarded.sqp.subproblem import Ending
+from nag_e04.guarded.verdict import crossed_bounds, proof_of_infeasibility
+from nag_e04.jit import Matrix, Vector, select
 from nag_e04.lssol.state import State
+from nag_e04.machine import ROOT_EPS
 from nag_e04.npsol.problem import Exit
 
-_GOLDEN = 0.6180339887498949
-"""Its multiples, less their whole parts, are evenly spread and follow no pattern of a problem's."""
-_RADIUS = 0.02
-"""The relative distance of the points around x that `look_around` tries."""
+_PLATEAU = 1e20
+"""A variable that would have to grow by more to have an effect is on a plateau, not nearly zero."""
 
 
 def begin(run: Run) -> Exit | None:
-    """Find the first iterate, check the derivatives there, and choose the first Hessian."""
-    sqp, parameters, estimate = run.sqp, run.parameters, run.estimate
-    sqp.iterate.values[: run.n], sqp.iterate.values[run.n :] = estimate.x, math.nan
-    _take_multipliers(run)
-    early = parameters.verification.at_given_point
-    if early:
-        if _evaluate_at(run, estimate.x) and _has_wrong_derivatives(run):
-            return Exit.WRONG_DERIVATIVES
-        run.evaluator = Evaluator(run.problem, sqp, parameters)  # intervals belong to the first iterate
-        run.evaluated, sqp.status.objective = False, math.nan
-    if failure := _find_first_iterate(run):
-        return failure
-    if not early and _has_wrong_derivatives(run):
+    """Returns an exit if there can be no iterations."""
+    sqp, parameters, estimate, n = run.sqp, run.parameters, run.estimate, run.n
+    warm = (estimate.states.copy(), np.triu(estimate.r)) if parameters.warm else None
+    if not select(load_start, run.work)(sqp, np.array(estimate.x), parameters.infinite_bound):
+        run.certificate = crossed_bounds(sqp.iterate.lower, sqp.iterate.upper)
+        return Exit.LINEAR_INFEASIBLE
+    start = run.x.copy()
+    try:
+        if failure := _find_first_iterate(run, start):
+            return failure
+    finally:
+        if warm:
+            estimate.r[:] = warm[1]
+    run.first_objective = sqp.status.objective
+    if (differences := run.evaluator.differences) and differences.erratic:
+        run.reset_hessian(gauss_newton=False)  # for the sizes of the rows
+        if measure_noise(run):
+            run.estimate_again()
+    diagonal = _usable_diagonal(warm[1]) if warm else None
+    _choose_sizes(run, start, diagonal)
+    if has_wrong_derivatives(run):
         return Exit.WRONG_DERIVATIVES
-    if run.watch.observer:
-        for intervals in run.evaluator.intervals():
+    if run.watch.observer and run.evaluator.differences:
+        for intervals in run.evaluator.differences.events():
             run.watch.observer(intervals)
-    if parameters.warm:
-        estimate.r[:] = np.triu(estimate.r)
-        hessian.forget_working_set(sqp.qp.working, True)
-    else:
-        run.reset_hessian(parameters.jtj_start)
+    run.reset_hessian(gauss_newton=parameters.jtj_start)
+    if warm:
+        estimate.states[:] = warm[0]
+    elif parameters.crash_tolerance > 0.0:
+        _crash(run)
+    if warm and diagonal is not None and not (run.is_fit and not len(sqp.trial.c)):
+        estimate.r[:], sqp.scales.sensitivity[:] = warm[1], diagonal * sqp.scales.sizes[:n]
+        sqp.curvature.untried = sqp.curvature.fresh = False
     run.started = True
     return None
 
 
-def _take_multipliers(run: Run) -> None:
-    """On a warm start, those of the nonlinear constraints, made to agree with their states."""
-    merit = run.sqp.merit
-    if run.parameters.warm:
-        equal = merit.lower == merit.upper
-        least = np.where(equal | (merit.states == State.UPPER), -np.inf, 0.0)
-        most = np.where(equal | (merit.states == State.LOWER), np.inf, 0.0)
-        merit.multipliers[:] = np.clip(merit.mu, least, most)
-    else:
-        run.estimate.states[:] = State.FREE
-    run.estimate.multipliers[:] = 0.0
+def _usable_diagonal(r: Matrix) -> Vector | None:
+    """That of R'R, unless R is singular or not finite."""
+    with np.errstate(all="ignore"):
+        diagonal = column_sums(r * r)
+        return diagonal if (r.diagonal() ** 2 > 1e-24 * diagonal).all() else None
 
 
-def _evaluate_at(run: Run, x: Vector) -> bool:
-    """Make x the iterate, if all is finite there."""
-    run.sqp.trial.x[:] = x
-    run.evaluator.evaluate()
-    run.detail = ""
-    if not run.adopt_trial():
-        run.detail = run.evaluator.culprit() or "The objective overflows."
-    return not run.detail
+def _find_first_iterate(run: Run, start: Vector) -> Exit | None:
+    """The point nearest to the start that satisfies the bounds and linear constraints."""
+    sqp, n, linear = run.sqp, run.n, len(run.problem.lower) - len(run.sqp.trial.c)
+    if run.x_scale is not None:
+        sqp.scales.typical[:] = run.x_scale
+    elif linear > n or run.evaluator.differences:
+        select(choose_sizes, run.work)(sqp, start, start * math.nan)
+    failure = _project(run, start, linear) if linear > n else None
+    if failure and (tolerance := run.parameters.linear_tolerance) > ROOT_EPS:  # the user allows so much
+        sqp.iterate.lower[n:linear] -= 0.5 * tolerance
+        sqp.iterate.upper[n:linear] += 0.5 * tolerance
+        run.x[:], run.estimate.states[:], run.certificate, run.detail = start, State.FREE, None, ""
+        sqp.status.objective = math.nan
+        failure = _project(run, start, linear)
+    if failure:
+        return failure
+    return None if run.evaluate_at(run.x) else Exit.NOT_FINITE
 
 
-def _has_wrong_derivatives(run: Run) -> bool:
-    run.detail = run.evaluator.verify(run.watch)
-    return bool(run.detail)
+def _project(run: Run, start: Vector, linear: int) -> Exit | None:
+    """If the start's sizes give neither a point nor a proof that there is none, the data's are tried."""
+    sqp, n, estimate = run.sqp, run.n, run.estimate
+    a, lower, upper = run.problem.a[: linear - n], sqp.iterate.lower[:linear], sqp.iterate.upper[:linear]
+    tally = sqp.qp.basis.tally
+    for attempt in range(2):
+        if attempt:
+            from nag_e04.guarded.scaling import find_scales
+
+            run.x[:], sqp.scales.typical[:] = start, find_scales(a, lower, upper).columns
+            estimate.states[:] = 0
+        tally.limit = 50 + 10 * linear
+        ending = select(project, n * run.work)(sqp)
+        tally.limit, tally.iterations = run.parameters.minor_limit, 0
+        if ending == Ending.SOLVED:
+            estimate.multipliers[:] = 0.0
+            return None
+        weights, units = estimate.multipliers[n:linear], sqp.scales.typical
+        proof = proof_of_infeasibility(a, lower, upper, weights, units, 0.1 * run.parameters.linear_tolerance)
+        if proof is not None:
+            run.certificate = np.concatenate((proof, np.zeros(len(sqp.trial.c))))
+            break
+    values, estimate.multipliers[:], estimate.states[:] = sqp.iterate.values[:linear], 0.0, State.FREE
+    estimate.states[:linear][values < lower] = State.BELOW
+    estimate.states[:linear][values > upper] = State.ABOVE
+    if run.certificate is None:
+        run.detail = (
+            "No point was found that satisfies the linear constraints, nor a proof that there is none."
+        )
+        return Exit.NO_PROGRESS
+    sqp.status.objective = math.fsum(np.abs(values - np.clip(values, lower, upper)).tolist())
+    return Exit.LINEAR_INFEASIBLE
 
 
-def _find_first_iterate(run: Run) -> Exit | None:
-    """The feasibility phase may end on a bound where the functions are not finite, or far from the start.
-
-    The feasible point nearest to the start is then the second choice.
-    """
-    sqp, given, parameters = run.sqp, run.estimate.x, run.parameters
-    start = given
-    if not parameters.classical and not parameters.warm:
-        start = nearest_linear_feasible(run.problem.a, sqp, parameters, given)
-    x, infeasibility = find_linear_feasible(run.problem.a, sqp, parameters, start, run.subproblems.run)
-    run.subproblems.iterations = 0
-    if infeasibility is not None:
-        sqp.status.objective = infeasibility
-        return Exit.LINEAR_INFEASIBLE
-    if _evaluate_at(run, x):
-        return None
-    if (x == given).all():
-        return Exit.NOT_FINITE
-    run.evaluator = Evaluator(run.problem, sqp, parameters)
-    nearest = nearest_linear_feasible(run.problem.a, sqp, parameters, given)
-    return None if not (nearest == x).all() and _evaluate_at(run, nearest) else Exit.NOT_FINITE
+def _choose_sizes(run: Run, start: Vector, curvatures: Vector | None) -> None:
+    """From the first derivatives. Where they leave doubt, from the curvatures, given or measured."""
+    sqp, caps = run.sqp, start * math.nan
+    if run.x_scale is not None:
+        return
+    if curvatures is not None:
+        level = max(sqp.status.terms, float((curvatures * run.x * run.x).max()))
+        caps = np.sqrt(level / curvatures) if level > 0.0 else caps
+    before = sqp.scales.typical.copy() if run.evaluator.differences else None
+    if select(choose_sizes, run.work)(sqp, start, caps):
+        measure_sizes(run, start, caps)
+        sqp.scales.sensitivity[:], sizes = 0.0, np.abs(start)
+        np.copyto(sqp.scales.typical, sizes, where=(sizes > 0.0) & (sqp.scales.typical > _PLATEAU * sizes))
+    if (
+        before is not None
+        and (np.maximum(sqp.scales.typical / before, before / sqp.scales.typical) > 100.0).any()
+    ):
+        run.estimate_again()
 
 
-def look_around(run: Run) -> bool:
-    """Try four points near a stationary x, which may be a saddle or a peak, and move to the first better one.
-
-    Better is less infeasible; or, if x is feasible, no less so and lower.
-    """
-    sqp, n = run.sqp, run.n
-    x, lower, upper = (vector[:n] for vector in sqp.iterate[:3])
-    objective, infeasibility = sqp.status.objective, sqp.status.infeasibility
-    for pattern, sign in ((1, 1.0), (1, -1.0), (2, 1.0), (2, -1.0)):
-        shift = sign * _RADIUS * (1.0 + np.abs(x)) * (np.arange(1, n + 1) * (pattern * _GOLDEN) % 1.0 - 0.5)
-        shift[(x + shift < lower) | (x + shift > upper)] *= -1.0
-        sqp.trial.x[:] = nearest_linear_feasible(run.problem.a, sqp, run.parameters, x + shift, otherwise=x)
-        run.evaluator.evaluate()
-        with np.errstate(all="ignore"):
-            value, violation = trial_objective(sqp.trial), sum_of_violations(sqp.merit, sqp.trial.c, 0.0)
-        if sqp.tests.feasible:
-            better = violation <= infeasibility and value < objective - 100.0 * sqp.search.noise
-        else:
-            better = violation < (1.0 - 1e-6) * infeasibility
-        if better and run.adopt_trial():
-            return True
-    return False
+def _crash(run: Run) -> None:
+    """The first subproblem starts with the constraints that x is near."""
+    values, lower, upper, _, _ = run.sqp.iterate
+    near = run.parameters.crash_tolerance * run.sqp.scales.sizes
+    run.estimate.states[np.abs(values - lower) <= near] = State.LOWER
+    run.estimate.states[np.abs(upper - values) <= near] = State.UPPER

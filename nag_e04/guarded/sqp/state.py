@@ -1,178 +1,247 @@
-"""The data of the SQP method, as its kernels see it."""
+"""The data of the guarded SQP method.
+
+Constraint j is a bound if j < n; the linear rows follow, and then the nonlinear ones. All numbers are in the
+user's units. The method never compares two of them without dividing each by its own *size*.
+"""
 
 from typing import NamedTuple
 
-from nag_e04.guarded.sqp.line_search import Search
-from nag_e04.guarded.sqp.merit import Merit, PenaltyHistory
-from nag_e04.jit import Matrix, Record, Vector
-from nag_e04.lssol.state import Factors, Point, Problem, WorkingSet
+import numpy as np
 
-CHANGED = -1.0
-"""Stands for the length of a row of N that has changed since the last subproblem."""
+from nag_e04.guarded.dual.state import Basis, Model, Point, Tally
+from nag_e04.jit import IntVector, Matrix, Record, Vector
+from nag_e04.npsol.problem import Estimate, Parameters, Problem
 
-
-class Iterate(NamedTuple):
-    """The last accepted point. Its constraint Jacobian N lies under A in the subproblem's matrix."""
-
-    values: Vector
-    """(x, A x, c)."""
-    lower: Vector
-    upper: Vector
-    """The bounds on `values`; an absent one is an infinity."""
-    gradient: Vector
-    f: Vector
-    jacobian: Matrix
-    """The subfunctions and their Jacobian J; empty unless the problem is one of least squares."""
-    scales: Vector
-    """The length of each column of J, remembered for a while when it falls."""
+_NO_VECTOR, _NO_MATRIX = np.empty(0), np.empty((0, 0), order="F")
 
 
 class Trial(NamedTuple):
-    """A point of the line search, and the arrays that the callbacks fill there."""
+    """The point at which the callbacks are called, and the arrays that they fill."""
 
     x: Vector
     f: Vector
     jacobian: Matrix
     c: Vector
     c_jacobian: Matrix
-    observations: Vector
-    """Empty unless the problem is one of least squares."""
-    residuals: Vector
-    """f - observations."""
-    missed: Vector
-    """What the linear model of f has missed."""
+
+
+class Iterate(NamedTuple):
+    """The current point. The gradients of the rows are the normals of the subproblem."""
+
+    values: Vector
+    """(x, A x, c)."""
+    lower: Vector
+    upper: Vector
     gradient: Vector
-    change: Vector
-    """N p."""
+    f: Vector
+    """The values of the objective's callback."""
+
+
+class Scales(NamedTuple):
+    """What is large or small, for each variable and row."""
+
+    typical: Vector
+    """The size of a variable when it is near zero."""
+    sizes: Vector
+    """max(|x_j|, typical_j); and for a row, what it changes by when every variable moves by its size."""
+    sensitivity: Vector
+    """The same for each element of the gradient of the Lagrangian, as far as the steps have shown."""
 
 
 class Subproblem(NamedTuple):
-    """The QP  min g'p + p'Hp/2  within the bounds shifted by (x, A x, c).
+    """The quadratic program in p. `point.values` is (p, A p, N p)."""
 
-    Its `point.values` are (p, A p, N p). R'R = Q'HQ is the only copy of H, and `factors.residual` is -R Q'p.
-    """
-
-    problem: Problem
-    working: WorkingSet
-    factors: Factors
+    model: Model
+    basis: Basis
     point: Point
+    prices: Vector
+    """What a unit of violation costs: infinite, but for a nonlinear row."""
+    changed: IntVector
+    """1 for a row whose gradient differs from that at the last iterate."""
+
+
+class Path(NamedTuple):
+    """The line search follows x + step p + step^2 q. Each vector has an element for each constraint."""
+
+    weights: Vector
+    """Those of the violations in the merit function."""
+    bend: Vector
+    """(q, A q, N q)."""
+    other_bend: Vector
+    """The next that is proposed, or the last that was tried."""
+
+
+class Fit(NamedTuple):
+    """What only a sum of squares has. Otherwise the arrays are empty."""
+
+    observations: Vector
+    jacobian: Matrix
+    columns: Vector
+    """The weights of the variables in the damping term."""
+    missed: Vector
+    factor: Matrix
+    """The triangular factor of J."""
 
 
 class Limits(Record):
-    """The options that the kernels need."""
+    """The tolerances."""
 
     precision: float
+    """The relative error in the values of the functions."""
+    least_noise: float
+    """An absolute error in F that has been measured."""
+    slope_error: float
+    """The relative error in their derivatives."""
     optimality: float
-    linear_tolerance: float
-    nonlinear_tolerance: float
-    step_limit: float
+    linear: float
+    nonlinear: float
+    line_search: float
+    step: float
     infinite_step: float
-    classical: bool
+    shortest: float
+    """The shortest move that is worth a trial, over the sizes of the variables."""
+    reset_frequency: int
+    """0 leaves the method to choose when H is reset to J'J."""
 
 
 class Status(Record):
-    """The scalars of a major iteration."""
+    """The scalars of the iterate, and of the step that led to it."""
 
     objective: float
-    trial_objective: float
-    noise: float
-    """The absolute error in a computed objective."""
+    terms: float
+    """The size of what F is a sum of, to which its rounding error is proportional."""
+    decline: float
+    """|F| over what it was before the step."""
+    largest: float
+    """The largest |x_j|."""
     step: float
-    """That which led to x."""
     distance: float
-    """How far that step moved x."""
-    windfall: float
-    """By how much the merit fell in that step, if that was far more than its slope had promised; else 0."""
+    """The largest move of a variable, over its size."""
     limited: bool
-    """Whether that was beyond the step limit."""
-    slope: float
-    """g'p."""
-    uphill: float
-    """The part of that which is the price of returning to linear constraints violated within tolerance."""
-    curvature: float
-    """p'Hp."""
-    norm_p: float
-    norm_x: float
-    norm_gz: float
-    norm_gf: float
-    violation: float
-    """The norm of the residuals of the nonlinear constraints that are violated or in the working set."""
-    infeasibility: float
-    """The sum of the violations of the nonlinear constraints."""
-    remaining: float
-    """The same sum for the linearized constraints at x + p."""
-    first_infeasibility: float
-    weight: float
-    """What a unit of violation costs in the present subproblem, if that is elastic; else zero."""
-    resistance: float
-    """The curvature of the merit function that kept the last search from lowering the violations."""
+    """Whether it was the first trial, and less than p."""
     met_non_finite: bool
-    """The line search has had to step back from a NaN or an infinity."""
-
-
-class Tests(Record):
-    """How near the iterate is to a solution."""
-
-    settled: bool
-    stationary: bool
-    feasible: bool
-    """The three tests of convergence."""
-    credible: bool
-    """Whether H knows enough about the curvature for a short p to mean that x has settled."""
-    nearly_optimal: bool
-    fitted: float
-    """F where x last had settled with H = J'J: a test of a fit that is free of any scaling."""
     stalls: int
-    """Successive steps that have lowered neither the merit function nor `least_error`."""
+    """Iterations in a row that have gained nothing to speak of."""
     least_error: float
+    first_level: float
+    """Of a fit: the size of the terms of its residuals at the start."""
+    unanchored: bool
+    """Only the ratios of the typical sizes are known, until the first step."""
 
 
-class Updates(Record):
-    """What has been happening to H."""
+class Penalty(Record):
+    """How the prices of the nonlinear rows are set."""
+
+    level: float
+    """The price of a violation as large as its row: `base` times `boost`."""
+    base: float
+    least_level: float
+    """The size of F, should its gradient vanish."""
+    boost: float
+    elastic: bool
+    """Whether the last subproblem left a row violated."""
+
+
+class Curvature(Record):
+    """How H came about."""
 
     untried: bool
-    """H began as the identity, and has met no curvature since."""
-    rescale: bool
-    """The next update fits the size of H to the curvature that it meets."""
+    """It is a guess that no step has tested."""
     modified: bool
-    """The last update had to alter y."""
     overestimates: int
-    """Successive full steps, each longer than the one before, along which H has proved too large."""
-
-
-class Guard(Record):
-    """The safeguards of a Gauss-Newton step."""
-
+    updates: int
+    carried: int
+    """The updates of the working set's factors since they were computed afresh."""
     fresh: bool
-    """H is J'J + damping * diag(scales)^2, and has not been updated since."""
+    """It is J'J and the damping term."""
     damping: float
-    troubled: bool
-    """The safeguards have had to act at some time in this run."""
     released: bool
-    """The damping has once been dropped, to see whether it alone had brought x to rest."""
-    applies: bool
-    """To the present step."""
-    examining: bool
-    """Trial points are judged by the safeguards, not yet by the line search."""
+    """The damping has been dropped once, to see whether it was all that kept x still."""
+    slow_steps: int
+    spell: int
+    """The updates since the last reset to J'J."""
+
+
+class Search(Record):
+    """One line search."""
+
+    merit0: float
+    slope: float
+    curvature: float
+    """p'Hp."""
+    length: float
+    """The largest element of p, over its variable's size."""
+    noise: float
+    infeasibility: float
+    """The sum of the violations at x, each over its row's size."""
+    step: float
+    longest: float
+    merit: float
+    best: float
+    best_merit: float
+    trials: int
     corrections: int
-    """Those made to p; negative once the last has been taken back."""
-    share: float
-    """Of the promised decrease, what the best trial has achieved."""
-    scaled_square: float
-    """|diag(scales) p|^2."""
+    examining: bool
+    """Whether the trials are judged as Gauss-Newton steps."""
+    returning: bool
+    vanishing: bool
+    """Whether p promises to remove a good share of F."""
+    missed: float
+    """What the curvature of the active rows has added to the merit at the trial point."""
+    strayed: bool
+    """Whether the trial point violates a nonlinear row."""
 
 
 class Sqp(NamedTuple):
-    """Everything that a major iteration reads or changes."""
+    """Everything."""
 
-    iterate: Iterate
     trial: Trial
+    iterate: Iterate
+    scales: Scales
     qp: Subproblem
-    merit: Merit
-    history: PenaltyHistory
-    search: Search
+    path: Path
+    fit: Fit
+    work: Vector
+    """Five elements for each constraint."""
     limits: Limits
     status: Status
-    tests: Tests
-    updates: Updates
-    guard: Guard
+    penalty: Penalty
+    curvature: Curvature
+    search: Search
+
+
+_NO_FIT = Fit(_NO_VECTOR, _NO_MATRIX, _NO_VECTOR, _NO_VECTOR, _NO_MATRIX)
+
+
+def assemble(problem: Problem, estimate: Estimate, parameters: Parameters, limits: Limits) -> Sqp:
+    """The states, the multipliers and R are worked on in the arrays of the estimate."""
+    objective, constraints, a, _, _, observations, _, _ = problem
+    n, total = len(estimate.x), len(problem.lower)
+    x, gradient, typical, sensitivity, *vectors = np.zeros((12, n))
+    values, lower, upper, sizes, prices, weights, bend, other_bend, low, high, p = np.zeros((11, total))
+    lower[:], upper[:] = problem.lower, problem.upper
+    c, c_jacobian = (constraints.values, constraints.jacobian) if constraints else (_NO_VECTOR, _NO_MATRIX)
+    normals = np.zeros((total - n + 1, n))  # the last is room for the update of the factors
+    if linear := total - n - len(c):
+        normals[:linear] = a[:linear]
+    tally = Tally(limit=parameters.minor_limit)
+    basis = Basis(np.empty((n, n)).T, np.empty((n, n)).T, np.empty(n, np.int64), estimate.states, tally)
+    point = Point(low, high, p, estimate.multipliers, *vectors)
+    qp = Subproblem(Model(estimate.r, normals.T, sizes[n:]), basis, point, prices, np.zeros(total, np.int64))
+    fit, m = _NO_FIT, len(objective.values)
+    if observations is not None:
+        fit = Fit(observations, np.zeros((n, m)).T, np.zeros(n), np.empty(m), np.zeros((n, max(m, n))).T)
+    return Sqp(
+        Trial(x, objective.values, objective.jacobian, c, c_jacobian),
+        Iterate(values, lower, upper, gradient, np.zeros(m)),
+        Scales(typical, sizes, sensitivity),
+        qp,
+        Path(weights, bend, other_bend),
+        fit,
+        np.empty(5 * total),
+        limits,
+        Status(objective=np.nan, least_error=np.inf),
+        Penalty(boost=1.0),
+        Curvature(),
+        Search(),
+    )

@@ -1,190 +1,205 @@
-"""The compiled parts of a major iteration: what happens between the subproblem and the callbacks."""
+"""The compiled parts of a major iteration: planning a step, and taking it."""
 
 import math
+from enum import IntEnum
 
-from nag_e04.guarded.sqp.convergence import measure, review_tests, test_convergence
-from nag_e04.guarded.sqp.gauss_newton import Advice, advise, begin_safeguards, raise_damping, review_damping
-from nag_e04.guarded.sqp.line_search import Search, Verdict, begin, judge
-from nag_e04.guarded.sqp.merit import (
-    Merit,
-    PenaltyHistory,
-    aim_at_subproblem,
-    constraint_terms,
-    reset_slacks,
-    sum_of_violations,
-    update_penalties,
+from nag_e04.guarded.sqp.convergence import error_of_iterate, is_settled
+from nag_e04.guarded.sqp.gauss_newton import (
+    is_reset_due,
+    reset_to_gauss_newton,
+    review_damping,
+    weighted_square,
 )
-from nag_e04.guarded.sqp.points import move_to_trial, multiply, place_trial, trial_gradient, trial_objective
+from nag_e04.guarded.sqp.points import move_to_trial, trial_gradient, trial_objective, violation
 from nag_e04.guarded.sqp.quasi_newton import update_hessian
-from nag_e04.guarded.sqp.state import Iterate, Limits, Sqp, Status, Trial
+from nag_e04.guarded.sqp.search import Next, begin_search, is_curved, refuse_trial
+from nag_e04.guarded.sqp.sizes import update_sizes, weighted_sum
+from nag_e04.guarded.sqp.state import Sqp
+from nag_e04.guarded.sqp.subproblem import Ending, solve_subproblem
 from nag_e04.jit import Vector, entry, kernel
-from nag_e04.linalg.vectors import add_multiple, dot
-from nag_e04.lssol.state import Point, Problem
-from nag_e04.machine import EPS
+from nag_e04.linalg.products import add_combination, multiply_transposed
+from nag_e04.linalg.vectors import dot, fill
+from nag_e04.lssol.state import State
 
-_VIOLATION_LIMIT = 10.0
-"""No step may make the sum of the violations this many times the first, or 1, and also double it."""
-_SHORT_STEP = 0.1
-"""After a shorter one the penalties are raised enough to overcome the `resistance` that the search met."""
+_PRICE, GREATEST_BOOST = 100.0, 1e8
+"""The first price of a violation as large as its row, over the size of F; and the most that it is raised."""
+_MOST_STALLS = 3
+_SHORTEST_SECANT = 1e-3
+"""A shorter step is counted as this long in the sensitivities, so that a kink does not pass for curvature."""
+
+
+class Plan(IntEnum):
+    """What the subproblem says."""
+
+    SEARCH = 0
+    SETTLED = 1
+    """p is negligible, but there is a trial point."""
+    STILL = 2
+    """p is negligible, and there is none."""
+    STUCK = 3
+    HOPELESS = 4
+    """No step would reduce the violations."""
+    UNFINISHED = 5
+    FAILED = 6
+
+
+@kernel
+def _pose(sqp: Sqp) -> None:
+    """The bounds on p."""
+    (values, lower, upper, _, _), point = sqp.iterate, sqp.qp.point
+    for j in range(len(values)):
+        point.lower[j], point.upper[j] = lower[j] - values[j], upper[j] - values[j]
 
 
 @entry
-def plan_step(sqp: Sqp) -> bool:
-    """From a solved subproblem: the merit function, the convergence tests, and the first trial point.
-
-    Returns whether p is a direction of descent.
-    """
-    iterate, trial, qp, merit, history, search, limits, status, tests, updates, guard = sqp
-    measure(iterate, qp, status, trial.change)
-    size = _set_up_merit(merit, history, status, search)
-    size += _constraint_size(iterate, qp.problem, qp.point, status.norm_x, len(merit.c))
-    search.noise = status.noise + limits.precision * size
-    begin_safeguards(iterate.scales, qp.point.values, merit, search, status, guard)
-    test_convergence(iterate, qp, status, limits, trial.change, tests)
-    review_tests(status, limits.classical, updates, guard, tests)
-    if not (search.slope0 < search.noise and status.norm_p < math.inf):
-        return False
-    # The line ends at 1 if slacks and multipliers move along it, or if p returns to a linear constraint.
-    search.longest = 1.0
-    if len(merit.c) == 0 and status.uphill <= search.noise and status.norm_p > 0.0:
-        search.longest = _step_to_constraint(iterate, qp.problem.norms, qp.point.values, status.norm_p)
-    _choose_first_step(iterate.values, qp.point.values[: len(trial.x)], limits, status, search)
-    begin(search)
-    place_trial(iterate, qp.working.states, qp.point.values, search.step, trial.x)
-    return True
-
-
-@kernel
-def _set_up_merit(merit: Merit, history: PenaltyHistory, status: Status, search: Search) -> float:
-    """Choose the slacks and penalties, and compute the merit and its slope at x. Returns |M - F|."""
-    status.infeasibility = sum_of_violations(merit, merit.c, 0.0)
-    status.remaining = sum_of_violations(merit, merit.c, 1.0)
-    reset_slacks(merit)
-    slope = status.slope - status.uphill + aim_at_subproblem(merit, status.weight)
-    goal = -0.5 * status.curvature - (status.resistance if status.step < _SHORT_STEP else 0.0)
-    search.slope0 = update_penalties(merit, history, slope, goal)
-    terms = constraint_terms(merit, status.weight, 0.0, merit.c, merit.change)[0]
-    search.merit0 = status.objective + terms
-    status.met_non_finite, status.resistance = False, 0.0
-    return abs(terms)
-
-
-@kernel
-def _constraint_size(
-    iterate: Iterate, problem: Problem, point: Point, norm_x: float, nonlinear: int
-) -> float:
-    """The size of the terms by which errors in the general constraints reach the merit function."""
-    n, count, size = len(iterate.gradient), len(iterate.values), 0.0
-    for j in range(n, count):
-        terms = abs(iterate.values[j]) + 0.1 * problem.norms[j - n] * norm_x
-        size += abs(point.multipliers[j]) * (terms + (1.0 if j >= count - nonlinear else 0.0))
-    return size
-
-
-@kernel
-def _step_to_constraint(iterate: Iterate, norms: Vector, p: Vector, norm_p: float) -> float:
-    """The longest step that satisfies the bounds and linear constraints. The unit step does."""
-    n, longest = len(iterate.gradient), math.inf
-    for j in range(len(iterate.values)):
-        if abs(p[j]) > (0.0 if j < n else 16.0 * EPS * norms[j - n] * norm_p):
-            bound = iterate.upper[j] if p[j] > 0.0 else iterate.lower[j]
-            longest = min(longest, max(1.0, (bound - iterate.values[j]) / p[j]))
-    return longest
-
-
-@kernel
-def _choose_first_step(x: Vector, p: Vector, limits: Limits, status: Status, search: Search) -> None:
-    """Apply the step limit and the infinite step, and set the shortest step that is worth trying.
-
-    Below that, x does not change, or the promised decrease is lost in noise.
-    """
-    if status.norm_p > 0.0:
-        search.longest = min(search.longest, limits.infinite_step / status.norm_p)
-    reach = limits.step_limit * (1.0 + status.norm_x)
-    search.step = min(search.longest, reach / status.norm_p if status.norm_p > reach else 1.0)
-    shortest = 1.0
-    for j in range(len(p)):
-        if p[j] != 0.0:
-            shortest = min(shortest, 2.0 * EPS * abs(x[j] / p[j]))
-    search.shortest = max(shortest, -0.1 * search.noise / search.slope0) if search.slope0 < 0.0 else math.inf
+def project(sqp: Sqp) -> int:
+    """Move x to the nearest point within the bounds and linear constraints. Returns an `Ending`."""
+    (values, lower, upper, gradient, _), qp, n = sqp.iterate, sqp.qp, len(sqp.trial.x)
+    first, ending = len(values) - len(sqp.trial.c), int(Ending.SOLVED)
+    for _ in range(3):  # a long move leaves rounding errors, and changes the sizes
+        multiply_transposed(qp.model.normals, values[:n], values[n:])
+        update_sizes(sqp)
+        _pose(sqp)
+        fill(qp.point.lower[first:], -math.inf)
+        fill(qp.point.upper[first:], math.inf)
+        fill(qp.prices, math.inf)
+        for j in range(n):
+            fill(qp.model.r[:, j], 0.0)
+            qp.model.r[j, j] = 1.0 / sqp.scales.sizes[j]
+        qp.basis.tally.active, longest = 0, 0.0
+        ending = solve_subproblem(qp, gradient, sqp.scales.sizes, 0.1 * sqp.limits.linear)
+        if ending != Ending.SOLVED:
+            break
+        for j in range(n):
+            values[j] = min(max(values[j] + qp.point.values[j], lower[j]), upper[j])
+            if qp.basis.states[j] > State.FREE:
+                values[j] = upper[j] if qp.basis.states[j] == State.UPPER else lower[j]
+            longest = max(longest, abs(qp.point.values[j]) / sqp.scales.sizes[j])
+        if longest < 100.0:
+            break
+    qp.basis.tally.active = 0
+    multiply_transposed(qp.model.normals, values[:n], values[n:first])
+    return ending
 
 
 @entry
-def try_step(sqp: Sqp, completed: bool) -> int:
-    """Judge the trial point, and move there if it is accepted. Returns a Verdict.
-
-    If derivatives are missing, ACCEPT asks for them, and for another call once they are `completed`.
-    """
-    verdict = Verdict.ACCEPT if completed else judge_trial(sqp, True)
-    if verdict == Verdict.ACCEPT and (completed or sqp.search.with_slopes):
-        return Verdict.TAKEN if accept_step(sqp) else judge_trial(sqp, False)
-    return verdict
+def plan_step(sqp: Sqp) -> int:
+    """Solve the subproblem, set up the merit function and place the first trial point. Returns a `Plan`."""
+    penalty, status, search = sqp.penalty, sqp.status, sqp.search
+    update_sizes(sqp)
+    slack = max(0.1 * sqp.limits.linear, 10.0 * sqp.limits.slope_error if len(sqp.trial.c) > 0 else 0.0)
+    before = after = 0.0
+    for _ in range(4):
+        _pose(sqp)
+        _set_prices(sqp)
+        ending = solve_subproblem(sqp.qp, sqp.iterate.gradient, sqp.scales.sizes, slack)
+        if ending != Ending.SOLVED:
+            return Plan.UNFINISHED if ending == Ending.UNFINISHED else Plan.FAILED
+        before, after = _costs_of_violations(sqp)
+        if not (penalty.elastic and after > before and penalty.boost < GREATEST_BOOST):
+            break
+        penalty.boost *= 10.0
+    descends = begin_search(sqp)
+    if penalty.elastic and before - after < 0.1 * before:
+        # The prices rise until F counts for nothing; but they wait while short steps show that H lags.
+        if penalty.boost >= GREATEST_BOOST and before - after <= 1e-6 * before:
+            return Plan.HOPELESS
+        waiting = 0.0 < status.step < 0.5 and before - after > 1e-4 * before
+        if penalty.boost < GREATEST_BOOST and not waiting:
+            penalty.boost, status.stalls = 10.0 * penalty.boost, 0
+    if -search.slope <= 1e6 * search.noise:
+        error = error_of_iterate(sqp)
+        if error < 0.7 * status.least_error:
+            status.least_error, status.stalls = error, 0
+    descends = descends and status.stalls < _MOST_STALLS
+    if is_settled(sqp):
+        return Plan.SETTLED if descends else Plan.STILL
+    return Plan.SEARCH if descends else Plan.STUCK
 
 
 @kernel
-def judge_trial(sqp: Sqp, usable: bool) -> int:
-    """Judge the trial point by its merit, and place the next one. Returns a Verdict.
+def _set_prices(sqp: Sqp) -> None:
+    """A violation as large as its row costs a multiple of the size of F. In a spell of elastic subproblems
+    the prices change only all together, so that the iterates minimize one sum of violations."""
+    values, lower, upper, gradient, _ = sqp.iterate
+    sizes, penalty, prices = sqp.scales.sizes, sqp.penalty, sqp.qp.prices
+    first, level = len(values) - len(sqp.trial.c), penalty.level
+    fill(prices[:first], math.inf)
+    if first == len(values):
+        return
+    if penalty.elastic and level > 0.0:
+        penalty.level = penalty.base * penalty.boost
+        for i in range(first, len(values)):
+            prices[i] *= penalty.level / level
+        return
+    penalty.base = _PRICE * max(weighted_sum(gradient, sizes), penalty.least_level)
+    penalty.level = penalty.base * penalty.boost
+    for i in range(first, len(values)):
+        size = max(sizes[i], min(violation(values[i], lower[i], upper[i]), 100.0 * sizes[i]))
+        prices[i] = penalty.level / size if size > 1e-150 * penalty.level else 1e150
 
-    A point is not `usable` if the search has accepted it, but its derivatives have proved not to be finite.
-    """
-    iterate, trial, qp, merit, _, search, _, status, _, _, guard = sqp
-    status.trial_objective = trial_objective(trial)
-    value, slope = math.inf, 0.0
-    if not usable or math.isnan(status.trial_objective) or (search.with_slopes and not trial_gradient(trial)):
-        status.met_non_finite = True
+
+@kernel
+def _costs_of_violations(sqp: Sqp) -> tuple[float, float]:
+    """Those of the nonlinear rows at x, and of their linearizations at x + p."""
+    (values, lower, upper, _, _), qp = sqp.iterate, sqp.qp
+    before, after, sqp.penalty.elastic = 0.0, 0.0, False
+    for i in range(len(values) - len(sqp.trial.c), len(values)):
+        before += qp.prices[i] * violation(values[i], lower[i], upper[i])
+        if qp.basis.states[i] < State.FREE:
+            after += qp.prices[i] * violation(values[i] + qp.point.values[i], lower[i], upper[i])
+            sqp.penalty.elastic = True
+    return before, after
+
+
+@entry
+def take_step(sqp: Sqp) -> int:
+    """Move to the trial point and update H, unless the derivatives there are not finite. Returns a `Next`."""
+    trial, iterate, qp = sqp.trial, sqp.iterate, sqp.qp
+    status, search, curvature = sqp.status, sqp.search, sqp.curvature
+    n, first = len(trial.x), len(iterate.values) - len(trial.c)
+    gradient, d, y = sqp.work[:n], sqp.work[2 * n : 3 * n], sqp.work[3 * n : 4 * n]
+    objective, before = trial_objective(trial, sqp.fit), status.objective
+    if not (objective < math.inf and trial_gradient(trial, sqp.fit, gradient)):
+        return refuse_trial(sqp)
+    multipliers, curved, distance = qp.point.multipliers[first:], is_curved(sqp), 0.0
+    for j in range(n):
+        d[j], y[j] = trial.x[j] - iterate.values[j], gradient[j] - iterate.gradient[j]
+        distance = max(distance, abs(d[j]) / sqp.scales.sizes[j])
+    if curved:
+        add_combination(y, 1.0, qp.model.normals[:, first - n :], multipliers)
+        for j in range(n):
+            y[j] -= dot(multipliers, trial.c_jacobian[:, j])
+    _note_sensitivity(sqp, y, distance)
+    advancing = search.step >= 1.0 and distance > status.distance
+    status.step, status.distance = search.step, distance
+    status.limited = search.trials == 1 and search.step < 1.0
+    status.decline = abs(objective / before) if before != 0.0 else 0.0
+    idle = search.merit0 - search.merit <= search.noise and not (advancing and curvature.modified)
+    status.stalls = status.stalls + 1 if idle else 0
+    if curvature.fresh and not curved:
+        review_damping(curvature, search, weighted_square(sqp.fit, qp.point.values))
+    move_to_trial(sqp, objective, gradient)
+    is_fit, slow = len(sqp.fit.missed) > 0, objective > 0.8 * before
+    if is_fit and not curved and is_reset_due(curvature, search, sqp.limits, slow, n):
+        reset_to_gauss_newton(sqp)
     else:
-        value, slope = _merit_at_trial(trial, merit, qp.point.values, search, status)
-    advice = advise(iterate, trial, qp, search, status, guard, value) if guard.examining else Advice.SEARCH
-    guard.examining = advice == Advice.MOVED
-    if advice == Advice.DAMP:
-        raise_damping(guard, status, min(0.5, search.step))
-        return Verdict.DAMP
-    if advice == Advice.TAKE:
-        search.best, search.best_merit = 1.0, value
-        return Verdict.ACCEPT
-    verdict = judge(search, value, slope) if advice == Advice.SEARCH else Verdict.TRY_AGAIN
-    if verdict == Verdict.TRY_AGAIN:
-        place_trial(iterate, qp.working.states, qp.point.values, search.step, trial.x)
-    return verdict
+        curvature.fresh = False
+        update_hessian(qp, curvature, d, y, curved, advancing, sqp.work)
+    return Next.ONWARD
 
 
 @kernel
-def _merit_at_trial(
-    trial: Trial, merit: Merit, p: Vector, search: Search, status: Status
-) -> tuple[float, float]:
-    """The merit and, if known, its slope. It is infinite where the constraints are wildly violated."""
-    step, infeasibility = search.step, sum_of_violations(merit, trial.c, 0.0)
-    if infeasibility > max(
-        _VIOLATION_LIMIT * max(1.0, status.first_infeasibility), 2.0 * status.infeasibility
-    ):
-        return math.inf, 0.0
-    if search.with_slopes:
-        multiply(trial.c_jacobian, p[: len(trial.x)], trial.change)
-    terms, slope = constraint_terms(merit, status.weight, step, trial.c, trial.change)
-    value = status.trial_objective + terms - step * status.uphill
-    if not abs(value) < math.inf:
-        return math.inf, 0.0
-    if value > search.merit0 and step > 1e-100 and infeasibility < (1.0 - 0.5 * step) * status.infeasibility:
-        status.resistance = 2.0 * (value - search.merit0 - step * search.slope0) / (step * step)
-    return value, slope + dot(trial.gradient, p) - status.uphill
-
-
-@kernel
-def accept_step(sqp: Sqp) -> bool:
-    """Update H and the multipliers, and move to the trial point; unless its derivatives are not finite."""
-    iterate, trial, qp, merit, _, search, limits, status, tests, updates, guard = sqp
-    if not search.with_slopes and not trial_gradient(trial):
-        return False
-    growing = search.step * status.norm_p > status.distance
-    status.step, status.distance = search.step, search.step * status.norm_p
-    status.limited = status.distance > limits.step_limit * (1.0 + status.norm_x) * (1.0 + 1e-10)
-    decrease = search.merit0 - search.best_merit
-    status.windfall = decrease if decrease > 100.0 * (search.noise - search.step * search.slope0) else 0.0
-    tests.stalls = tests.stalls + 1 if decrease <= search.noise else 0
-    if guard.applies:
-        review_damping(guard, status, search)
-    guard.fresh = False
-    add_multiple(merit.multipliers, search.step, merit.multiplier_step)
-    update_hessian(trial, qp, merit, updates, search.step, growing, limits.classical)
-    move_to_trial(trial, qp.problem, limits.precision, iterate, status)
-    return True
+def _note_sensitivity(sqp: Sqp, y: Vector, distance: float) -> None:
+    """An older, larger value fades as x moves, unless the new step bears it out."""
+    typical, _, sensitivity = sqp.scales
+    if not distance > 0.0:
+        return
+    if sqp.status.unanchored:
+        for j in range(len(y)):
+            typical[j] *= distance
+        sqp.status.unanchored, distance = False, 1.0
+    fading = max(0.25, 1.0 - 100.0 * distance)
+    for j in range(len(y)):
+        kept = min(sensitivity[j], max(fading * sensitivity[j], abs(y[j]) / distance))
+        sensitivity[j] = max(kept, abs(y[j]) / max(distance, _SHORTEST_SECANT))

@@ -1,0 +1,85 @@
+"""Measuring the functions near x, where the steps leave their curvature or their noise in doubt."""
+
+import math
+
+import numpy as np
+
+from nag_e04.guarded.sqp.evaluation import usual_share
+from nag_e04.guarded.sqp.probe import Estimates, column_sums
+from nag_e04.guarded.sqp.run import Run
+from nag_e04.guarded.sqp.sizes import choose_sizes
+from nag_e04.jit import Vector, select
+
+_MOST_NOISE = 1e-3
+"""A function with a greater relative error is not one for this method."""
+
+
+def _objective_curvatures(run: Run, found: Estimates) -> Vector:
+    rows, sqp = len(run.sqp.trial.c), run.sqp
+    if not run.is_fit:
+        return np.asarray(found.curvatures[rows])
+    residuals = (sqp.iterate.f - sqp.fit.observations)[:, None]
+    return column_sums(found.slopes[rows:] ** 2 + np.abs(residuals * found.curvatures[rows:]))
+
+
+def measure_sizes(run: Run, start: Vector, caps: Vector) -> Vector:
+    """Survey the variables whose caps are zero, set their sensitivities, and choose all the sizes anew.
+
+    Returns the curvatures of the Lagrangian along the variables surveyed, and zero for the others.
+    """
+    sqp, probe, columns = run.sqp, run.probe_at_iterate(), np.flatnonzero(caps == 0.0)
+    sizes, rows, curvatures = run.sizes()[columns], len(sqp.trial.c), np.zeros(run.n)
+    every = np.ones((len(probe.centre), run.n), np.bool_)
+    found = probe.survey(columns, usual_share(sqp.limits.precision) * sizes, every, sizing=True)
+    with np.errstate(all="ignore"):
+        found.slopes[~np.isfinite(found.slopes)] = 0.0
+        terms = np.abs(probe.centre) + column_sums(np.abs(found.slopes * run.x[columns]).T)
+        seen = np.abs(found.curvatures) * found.intervals**2 > 10.0 * sqp.limits.precision * terms[:, None]
+        spread = np.where(found.erratic, found.intervals / sizes, 1.0)  # a kink counts for its slopes only
+        found.curvatures[:] = np.where(seen, found.curvatures * spread, 0.0)
+        own = _objective_curvatures(run, found)
+        caps[columns] = _lengths(run, found, own, run.x[columns])
+        multipliers = run.estimate.multipliers[len(run.problem.lower) - rows :, None]
+        curvatures[columns] = column_sums(np.vstack((own, -multipliers * found.curvatures[:rows])))
+    if run.x_scale is None:
+        select(choose_sizes, run.work)(sqp, start, caps)
+    sqp.scales.sensitivity[columns] = (np.abs(curvatures) * run.sizes())[columns]
+    return curvatures
+
+
+def _lengths(run: Run, found: Estimates, own: Vector, x: Vector) -> Vector:
+    """The least moves over which the curvature of a row, or F's `own`, changes it by its terms."""
+    sqp, rows = run.sqp, len(run.sqp.trial.c)
+    first, bends = len(run.problem.lower) - rows, np.abs(np.vstack((found.curvatures[:rows], own)))
+    values, lower, upper = (each[first:] for each in sqp.iterate[:3])
+    terms = column_sums(np.abs(sqp.qp.model.normals[:, first - run.n : -1] * run.x[:, None]))
+    terms += np.minimum(np.abs(values - lower), np.abs(values - upper))
+    level = max(sqp.status.terms, (bends[-1] * x * x).max())
+    level = level or np.where(own != 0.0, found.slopes[-1] ** 2 / bends[-1], 0.0).max()
+    lengths = np.sqrt(np.append(terms, level)[:, None] / bends)
+    return np.asarray(np.where(lengths > 0.0, lengths, math.inf).min(axis=0))
+
+
+def measure_noise(run: Run) -> bool:
+    """Raise the Function Precision if the functions prove less accurate. Returns whether they do."""
+    sqp, probe, rows = run.sqp, run.probe_at_iterate(), len(run.sqp.trial.c)
+    differences, sizes = run.evaluator.differences, sqp.scales.sizes
+    intervals = usual_share(sqp.limits.precision) * run.sizes()
+    if differences and differences.shares is not None:
+        intervals = np.minimum(intervals, differences.intervals(True))
+    errors = probe.noise(intervals)
+    with np.errstate(all="ignore"):
+        terms = np.abs(probe.centre[:rows]) + sizes[len(sizes) - rows :]
+        shares = np.where(terms > 0.0, errors[:rows] / terms, 0.0).tolist()
+        if run.is_fit:
+            residuals = sqp.iterate.f - sqp.fit.observations
+            noise = math.hypot(*(errors[rows:] * (np.abs(residuals) + errors[rows:])).tolist())
+            level = (np.abs(sqp.iterate.f) + column_sums((np.abs(sqp.fit.jacobian) * sizes[: run.n]).T)).max()
+        else:
+            hidden = min(abs(run.first_objective), (sqp.scales.sensitivity * sizes[: run.n]).max())
+            noise, level = errors[rows], max(abs(sqp.status.objective), hidden)
+        precision = max([*shares, errors[rows:].max() / level if level > 0.0 else 0.0])
+    if not precision <= _MOST_NOISE or (precision <= sqp.limits.precision and noise <= sqp.search.noise):
+        return False
+    sqp.limits.precision, sqp.limits.least_noise = max(precision, sqp.limits.precision), noise
+    return True

@@ -1,0 +1,107 @@
+"""The last steps to a verdict. Each function returns None if it has found a way for the run to go on.
+
+The tests of the main loop hold only if the variables' sizes are right, and know nothing of saddles.
+"""
+
+import numpy as np
+
+from nag_e04.guarded.sqp.convergence import mark_doubtful
+from nag_e04.guarded.sqp.looking import leave_plateau, look_around
+from nag_e04.guarded.sqp.measuring import measure_sizes
+from nag_e04.guarded.sqp.run import Run
+from nag_e04.guarded.verdict import Finding, proof_of_infeasibility, proof_of_unboundedness
+from nag_e04.jit import Vector, select
+from nag_e04.lssol.state import State
+from nag_e04.npsol.problem import Exit
+
+_MOST_LOOKS = 3
+_ROUGH = 2e-4
+"""With more noise than this, unless the user has declared it, no point can be called optimal."""
+_NO_EFFECT = 1e-9
+"""A share of the terms of F."""
+
+
+def optimal(run: Run) -> Exit | None:
+    """For a point that the judge has found sound."""
+    sqp, states = run.sqp, run.estimate.states
+    if run.looks < _MOST_LOOKS and run.major < run.parameters.major_limit and _finds_way_on(run):
+        run.looks += 1
+        run.restart()
+        return None
+    if sqp.penalty.elastic:  # what is left violated is within the tolerance
+        held = np.where(states == State.BELOW, State.LOWER, State.UPPER)
+        held[sqp.iterate.lower == sqp.iterate.upper] = State.EQUAL
+        np.copyto(states, held, where=states < State.FREE)
+    if sqp.limits.precision > max(run.parameters.function_precision, _ROUGH):
+        run.detail = f"The functions have relative errors of about {sqp.limits.precision:.0E}."
+        return Exit.INACCURATE
+    run.detail = ""
+    return Exit.OPTIMAL
+
+
+def _finds_way_on(run: Run) -> bool:
+    """Examine the variables that have almost no effect; and the surroundings of an unimproved start."""
+    sqp, caps = run.sqp, np.empty(run.n)
+    if select(mark_doubtful, run.work)(sqp, caps, run.looks == 0):
+        doubtful, sizes, least = caps == 0.0, run.sizes(), _NO_EFFECT * sqp.status.terms
+        flat = doubtful & ((np.abs(sqp.iterate.gradient) + sqp.scales.sensitivity) * sizes < least)
+        flat &= ~sqp.qp.model.normals[:, :-1].any(axis=1)
+        if flat.any() and leave_plateau(run, np.flatnonzero(flat)):
+            return True
+        curvatures = measure_sizes(run, np.where(doubtful, run.x, sizes), caps)
+        run.plateau[:] = [j for j in run.plateau if abs(curvatures[j]) * sizes[j] ** 2 < least]
+        if not run.plateau and _has_resized(run, sizes):
+            return True
+        if (curvatures < 0.0).any() and look_around(run, True, curvatures < 0.0):
+            return True
+    unimproved = abs(sqp.status.objective - run.first_objective) <= 1e3 * sqp.search.noise
+    return unimproved and not run.parameters.warm and look_around(run, True)
+
+
+def _has_resized(run: Run, before: Vector) -> bool:
+    """Whether a size has been found wrong by orders of magnitude. If not, all stay as they were."""
+    sizes = run.sizes()
+    if ((sizes > 1e3 * before) | (1e3 * sizes < before)).any():
+        return True
+    run.sqp.scales.typical[:] = before
+    return False
+
+
+def infeasible(run: Run) -> Exit | None:
+    """For a point at which the violations seem least. The verdict needs a proof that the linearized rows
+    cannot hold within a size of x, and is otherwise NO_PROGRESS."""
+    sqp, n, sizes = run.sqp, run.n, run.sizes()
+    if run.examine(stuck=True) != Finding.NOT_FEASIBLE:
+        return Exit.NO_PROGRESS
+    if run.looks < _MOST_LOOKS:
+        measure_sizes(run, run.x.copy(), np.zeros(n))
+        if _has_resized(run, sizes) or look_around(run, False):
+            run.looks += 1
+            run.restart()
+            return None
+    lower, upper = sqp.iterate.lower - sqp.iterate.values, sqp.iterate.upper - sqp.iterate.values
+    lower[:n], upper[:n] = np.maximum(lower[:n], -sizes), np.minimum(upper[:n], sizes)
+    weights = run.estimate.multipliers[n:] / sqp.penalty.level
+    proof = proof_of_infeasibility(sqp.qp.model.normals[:, :-1].T, lower, upper, weights, sizes)
+    if proof is None:
+        return Exit.NO_PROGRESS
+    proof[:n][run.estimate.states[:n] == State.FREE] = 0.0  # those bounds were only the box around x
+    run.certificate, run.detail = proof, ""
+    return Exit.NONLINEAR_INFEASIBLE
+
+
+def unbounded(run: Run, last_chance: bool) -> Exit | None:
+    """For a point that has gone very far. It must be feasible, and F must still fall as it did on the way."""
+    sqp, status, n, linear = run.sqp, run.sqp.status, run.n, len(run.problem.lower) - len(run.sqp.trial.c)
+    growth = np.abs(run.x) / sqp.scales.typical
+    ray = np.where(growth >= 1e-10 * growth.max(), sqp.qp.point.values[:n], 0.0)
+    run.plan_step(sqp)
+    falling = status.terms - abs(status.objective) >= 1e-3 * (run.first_objective - status.objective)
+    if falling and not run.is_fit and run.examine(stuck=True, leniency=100.0) != Finding.NOT_FEASIBLE:
+        rows = run.problem.a[: linear - n], sqp.iterate.lower[:linear], sqp.iterate.upper[:linear]
+        proof = proof_of_unboundedness(*rows, None, sqp.iterate.gradient, run.x, ray, run.sizes())
+        if proof is not None:
+            run.certificate = proof / np.abs(proof).max()
+            return Exit.UNBOUNDED
+    run.detail = f"Variable {growth.argmax() + 1} runs away." if last_chance else ""
+    return Exit.NO_PROGRESS if last_chance else None
