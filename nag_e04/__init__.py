@@ -45,6 +45,7 @@ _EXPORTS = {
     "nag_e04.api.dense": "solve_qp solve_ls solve_lp",
     "nag_e04.api.sparse": "solve",
     "nag_e04.api.nonlinear": "minimize least_squares",
+    "nag_e04.api.curve_fit": "curve_fit",
     "nag_e04.mps.writer": "write_mps",
     "nag_e04.api.sequence": "QPSequence",
     "nag_e04.teaching.narration": "explain",

@@ -1,6 +1,7 @@
 # Written by python -m tools.stub.
 
 from nag_e04.api.batch import solve_many as solve_many
+from nag_e04.api.curve_fit import curve_fit as curve_fit
 from nag_e04.api.dense import solve_lp as solve_lp
 from nag_e04.api.dense import solve_ls as solve_ls
 from nag_e04.api.dense import solve_qp as solve_qp

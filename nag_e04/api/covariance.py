@@ -21,11 +21,18 @@ class Fit(NamedTuple):
     accuracy: float = 0.0
     """The relative error of `jacobian`, if that is more than rounding."""
 
-    def covariance(self) -> Matrix:
+    def is_clearly_determined(self) -> bool:
+        """A quick test that the columns of the Jacobian are far from dependent."""
+        scaled = self.jacobian / _lengths(self.jacobian.T)
+        sizes = np.linalg.eigvalsh(scaled.T @ scaled)
+        return bool(sizes[0] > max(1e-10, 100.0 * self.accuracy**2) * sizes[-1])
+
+    def covariance(self, absolute: bool = False) -> Matrix:
         """s^2 Z (Z'J'JZ)^-1 Z', where the columns of Z span the moves that the active constraints allow.
 
-        s^2 is the sum of squares over the degrees of freedom: the observations less the rank of JZ. A
-        parameter that the data do not determine has an infinite variance, and NaN for its covariances.
+        s^2 is the sum of squares over the degrees of freedom: the observations less the rank of JZ; or 1,
+        if the residuals are `absolute` multiples of their standard deviations. A parameter that the data do
+        not determine has an infinite variance, and NaN for its covariances.
         """
         n = self.jacobian.shape[1]
         if not (np.isfinite(self.jacobian).all() and np.isfinite(self.rows).all()):
@@ -39,7 +46,8 @@ class Fit(NamedTuple):
         freedom = self.observations - len(sizes)
         root = np.zeros((n, len(sizes)))
         root[free] = allowed @ determined / sizes / scales[:, None]
-        covariance: Matrix = root @ root.T * (self.sum_of_squares / freedom if freedom > 0 else np.nan)
+        variance = 1.0 if absolute else self.sum_of_squares / freedom if freedom > 0 else np.nan
+        covariance: Matrix = root @ root.T * variance
         loose = free[np.linalg.norm(allowed @ undetermined, axis=1) > max(self.accuracy, EPS) ** 0.5]
         covariance[loose, :] = covariance[:, loose] = np.nan
         covariance[loose, loose] = np.inf

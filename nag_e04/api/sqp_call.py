@@ -3,18 +3,22 @@
 import inspect
 import itertools
 import math
+import time
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from nag_e04 import npsol
-from nag_e04.api.callbacks import Callback, stack
+from nag_e04.api.callbacks import Callback, single, stack
 from nag_e04.api.constraints import Limits, read_constraints
 from nag_e04.api.dense_arguments import require_finite
+from nag_e04.api.loss import Loss
 from nag_e04.api.result import Result, Status, check_warm_start, make_result
+from nag_e04.api.scipy_face import new_result
 from nag_e04.api.sqp_options import Request, read_options
 from nag_e04.guarded import sqp
+from nag_e04.guarded.verdict import describe_conflict, describe_ray
 from nag_e04.jit import Matrix, Vector
 from nag_e04.npsol import Exit
 
@@ -37,34 +41,64 @@ _MESSAGES = {
 _ADVICE_ON_DERIVATIVES = "To check the derivatives, use options={'Verify': True}."
 
 
+_OUT_OF_TIME, _OUT_OF_CALLS = -2, -3
+"""Codes of a `Termination`."""
+
+
 class SqpCall:
     """A checked problem, with its options and start."""
 
     def __init__(
-        self, objective: Callback, fit: bool, x0: Vector, bounds: Limits, constraints: Any, request: Request
+        self,
+        objective: Callback,
+        fit: bool,
+        x0: Vector,
+        bounds: Limits,
+        constraints: Any,
+        request: Request,
+        loss: Loss | None = None,
     ) -> None:
-        self.request, self.n = request, len(x0)
+        self.request, self.n, n = request, len(x0), len(x0)
         inside = np.minimum(np.maximum(x0, bounds[0]), bounds[1])
         self.rows = rows = read_constraints(constraints, bounds, inside)
-        m = objective.size(inside) if fit else 0
+        sample = objective.sample(inside) if fit else None
+        m, precision = sample[:2] if sample else (0, 0.0)
         if fit and m == 0:
             raise ValueError("fun must return at least one residual")
-        self.sizes = npsol.Sizes(self.n, len(rows.a), sum(rows.sizes), m)
-        level = int(objective.jac is not False) + 2 * all(each.jac is not False for each in rows.callbacks)
-        options, self.summarise = read_options(request, self.sizes, level, inside)
-        function, (self.objective,) = stack([objective], [m or 1], self.n, options.complete_objective)
-        self.objective.evaluations = int(fit)
-        nonlinear = None
-        if rows.callbacks:
-            nonlinear = stack(rows.callbacks, rows.sizes, self.n, options.complete_constraints)[0]
+        self.sizes = npsol.Sizes(n, len(rows.a), len(rows.lower) - n - len(rows.a), m)
+        level = int(objective.jac is not False) + 2 * (False not in [each.jac for each in rows.callbacks])
+        self.choices = choices = read_options(request, self.sizes, level, inside, precision)
+        self.options = options = choices.options
+        self._plain, self.objective = single(objective, sample, n, options.complete_objective)
+        self._unlimited = function = loss.applied(self._plain) if loss else self._plain
+        if choices.deadline < math.inf or choices.max_nfev < math.inf:
+            function = function._replace(evaluate=self._evaluate_within_limits)
+        nonlinear = (
+            stack(rows.callbacks, rows.samples, n, options.complete_constraints) if rows.samples else None
+        )
         self.problem = npsol.Problem(
             function, nonlinear, rows.a, rows.lower, rows.upper, np.zeros(m) if fit else None
         )
         self.estimate = npsol.Estimate.cold(x0, len(rows.lower))
-        warm = request.warm_start is not None and self._resume(request.warm_start) and options.parameters.warm
+        self.parameters = options.parameters
+        if request.warm_start is not None and not self._resume(request.warm_start):
+            self.parameters = self.parameters._replace(warm=False)
         self.first_x = self.estimate.x.copy()
-        parameters = options.parameters._replace(warm=warm, classical=False)
-        self.options = options._replace(parameters=parameters)
+        self.unknown = 0.0
+        """What to add to the functions' arrays: NaN, if there never was an iterate for them to hold."""
+        self.plateau: list[int] = []
+        self.slope_error, self._calls = 0.0, 0
+
+    def _evaluate_within_limits(self, mode: int, x: Vector) -> None:
+        if mode != npsol.DERIVATIVES and self._calls:
+            if time.monotonic() >= self.choices.deadline:
+                raise npsol.Termination(_OUT_OF_TIME)
+            if self.objective.evaluations >= self.choices.max_nfev:
+                raise npsol.Termination(_OUT_OF_CALLS)
+        self._unlimited.evaluate(mode, x)
+        if not self._calls:
+            self._first_values = self._unlimited.values.copy()
+        self._calls += 1
 
     def _resume(self, earlier: Any) -> bool:
         """Start at an earlier point. True if its working set, multipliers and Hessian are taken too."""
@@ -96,32 +130,66 @@ class SqpCall:
             watch = listing.watch(observer) or watch
         if request.callback is not None:
             watch = watch._replace(on_step=_on_step(request.callback))
-        outcome = sqp.solve(self.problem, self.estimate, options.parameters, watch)
+        certificate = sizes = None
+        if self.choices.classical:
+            outcome = npsol.solve(self.problem, self.estimate, self.parameters, watch)
+        else:
+            outcome, certificate, sizes, self.plateau, self.slope_error = sqp.solve_in_full(
+                self.problem, self.estimate, self.parameters, watch, self.choices.x_scale
+            )
         if listing:
             listing.conclude(self.problem, self.estimate, outcome)
         result = self._result(outcome)
         result["trace"] = recorder and recorder.trace()
+        if certificate is not None and sizes is not None:
+            self._certify(result, outcome.exit, certificate, sizes)
         return result
 
     def _result(self, outcome: npsol.Result) -> Result:
         n, places, (x, states, multipliers, r) = self.n, self.rows.places, self.estimate
         fun = math.nan if outcome.exit is Exit.LINEAR_INFEASIBLE else float(outcome.objective)
-        row_values = outcome.row_values[places[n:] - n]
-        status = _STATUS[outcome.exit]
-        result = make_result(
-            status, x, fun, outcome.major_iterations, multipliers[places], states[places], row_values
+        status, message = _STATUS[outcome.exit], _MESSAGES.get(outcome.exit)
+        self.unknown = 0.0 if math.isfinite(fun) else math.nan
+        if outcome.code in (_OUT_OF_TIME, _OUT_OF_CALLS):
+            status = Status.TIME_LIMIT if outcome.code == _OUT_OF_TIME else Status.ITERATION_LIMIT
+            message = (
+                None if outcome.code == _OUT_OF_TIME else "The limit on evaluations, max_nfev, was reached."
+            )
+            if math.isnan(fun):  # the first derivatives were still being estimated
+                first = self._first_values
+                fun = float(0.5 * first @ first if self.sizes.m else first[0])
+        rows = np.concatenate((x, outcome.row_values))[places[n:]]
+        result = new_result()
+        result.update(
+            make_result(status, x, fun, outcome.major_iterations, multipliers[places], states[places], rows)
         )
-        unchecked = self.options.verify_level <= 0 and self.objective.derivative_evaluations > 0
-        advice = _ADVICE_ON_DERIVATIVES if status is Status.STALLED and unchecked else ""
-        sentences = _MESSAGES.get(outcome.exit, status.message), outcome.detail, advice
-        result["message"] = " ".join(filter(None, sentences))
-        result["hessian_factor"] = r if r.any() else None
+        if outcome.exit is not Exit.OPTIMAL:
+            unchecked = self.options.verify_level <= 0 and self.objective.derivative_evaluations > 0
+            advice = _ADVICE_ON_DERIVATIVES if status is Status.STALLED and unchecked else ""
+            result["message"] = " ".join(filter(None, (message or status.message, outcome.detail, advice)))
+        result["hessian_factor"] = r if r[0, 0] or r.any() else None
         return result
+
+    def _certify(self, result: Result, verdict: Exit, certificate: Vector, sizes: Vector) -> None:
+        """Add the certificate, and a message that names what it involves."""
+        if verdict is Exit.UNBOUNDED:
+            result.update(certificate=certificate, message=describe_ray(certificate, sizes))
+            return
+        certificate = certificate[self.rows.places]
+        message = describe_conflict(certificate, self.n)
+        if verdict is Exit.NONLINEAR_INFEASIBLE:
+            message = message.replace("No point", "No point near x") + " Another start may find one."
+        result.update(certificate=certificate, message=message)
+
+    def residuals_at(self, x: Vector) -> Vector:
+        """The user's own, before any loss."""
+        self._plain.evaluate(npsol.VALUES, x)
+        return self._plain.values.copy()
 
     def finish(self, result: Result) -> Result:
         """Add the counts of evaluations, and print what `disp` asks for."""
-        result.update(nfev=self.objective.evaluations, njev=self.objective.derivative_evaluations)
-        if self.summarise:
+        result["nfev"], result["njev"] = self.objective.evaluations, self.objective.derivative_evaluations
+        if self.choices.summarise:
             print(f"{result.message} (status {result.status})")
             print(f"    objective {result.fun!r} after {result.nit} iterations")
             print(f"    evaluations: {result.nfev} of the function, {result.njev} of its derivative")
@@ -147,7 +215,9 @@ def _on_step(callback: Any) -> Callable[[Vector, float], None]:
     def on_step(x: Vector, fun: float) -> None:
         try:
             if wants_result:
-                callback(intermediate_result=Result(x=x, fun=float(fun), nit=next(iterations)))
+                state = new_result()
+                state.update(x=x, fun=float(fun), nit=next(iterations))
+                callback(intermediate_result=state)
             else:
                 callback(x)
         except StopIteration:

@@ -72,6 +72,7 @@ def test_a_parameter_on_its_bound_has_no_variance():
 def test_undetermined_parameters_have_infinite_variance(exact):
     columns = np.column_stack([T, 3 * T, np.ones_like(T)])
     fit = least_squares(lambda p: columns @ p - Y, [1, 1, 0], jac=(lambda p: columns) if exact else None)
+    assert (fit.status, fit.success) == ("weak", True) and "x[0], x[1]." in fit.message
     assert fit.standard_errors[:2].tolist() == [np.inf, np.inf]
     assert fit.covariance[2, 2] == pytest.approx(np.polyfit(T, Y, 1, cov=True)[1][1, 1], rel=1e-5)
 
@@ -93,6 +94,36 @@ def test_nists_certified_standard_deviations(shared, name):
     problem = nist_nonlinear.read(path)
     fit = least_squares(problem.residuals, problem.starts[1])
     assert fit.standard_errors == pytest.approx(list(map(float, certified)), rel=1e-4)
+
+
+def cauchy(z):
+    return np.array([np.log1p(z), 1 / (1 + z), -1 / (1 + z) ** 2])
+
+
+@pytest.mark.parametrize("jac", ["2-point", jacobian])
+@pytest.mark.parametrize("loss", ["soft_l1", "huber", "cauchy", "arctan", cauchy])
+def test_robust_fits_agree_with_scipy(loss, jac):
+    y = Y + 2.0 * (np.arange(len(T)) % 8 == 3)
+    call = {"fun": residuals, "x0": [2, 1, 0.4], "jac": jac, "args": (T, y), "loss": loss, "f_scale": 0.1}
+    theirs = scipy.optimize.least_squares(**call, ftol=1e-15, xtol=1e-15, gtol=1e-15)
+    fit = least_squares(**call)
+    assert fit.status == "optimal" and fit.cost == pytest.approx(theirs.cost)
+    assert fit.x == pytest.approx(theirs.x, rel=1e-5)
+    assert fit.residuals.tolist() == residuals(fit.x, T, y).tolist()
+    assert fit.jac == pytest.approx(theirs.jac, abs=1e-3)
+
+
+@pytest.mark.parametrize("limit", [1, 3, 12])
+def test_max_nfev_counts_every_call(limit):
+    calls = []
+    fit = least_squares(lambda p: calls.append(p) or residuals(p), [1, 1, 0], max_nfev=limit)
+    assert (fit.status, fit.nfev, len(calls)) == ("iteration_limit", limit, limit)
+    assert fit.cost == pytest.approx(residuals(fit.x) @ residuals(fit.x) / 2)
+
+
+def test_a_plateau_that_cannot_be_left_is_no_success():
+    fit = least_squares(lambda p: [p[0] - 1, p[0] - 3, 1 + np.exp(-(p[1] ** 2))], [0, 50])
+    assert fit.status == "stalled" and "plateau" in fit.message and "x[1]" in fit.message
 
 
 def test_no_degrees_of_freedom():
@@ -132,7 +163,13 @@ def test_bounds_as_pairs_or_as_two_sides(bounds, expected):
         ({"fun": lambda p: []}, "at least one residual"),
         ({"fun": lambda p: np.ones(3 if p[0] == 1 else 4)}, "must return 3 numbers, not 4"),
         ({"fun": lambda p: np.ones(3), "jac": lambda p: np.ones((2, 3))}, r"shape \(3, 2\), not \(2, 3\)"),
-        ({"loss": "huber"}, "not an option"),
+        ({"loss": "hubert"}, "loss is 'hubert'"),
+        ({"loss": np.sqrt}, r"loss must return an array of shape \(3, 2\)"),
+        ({"f_scale": 0}, "f_scale"),
+        ({"max_nfev": 0}, "max_nfev must be a number that is positive"),
+        ({"x_scale": [1, 0]}, r"x_scale\[1\]"),
+        ({"method": "trf"}, "keyword method is not supported"),
+        ({"jac_sparsity": np.eye(2)}, "keyword jac_sparsity is not supported"),
     ],
 )
 def test_bad_input(call, message):

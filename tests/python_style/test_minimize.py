@@ -1,6 +1,8 @@
 import copy
+import itertools
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -8,6 +10,8 @@ import pytest
 from scipy.optimize import LinearConstraint, NonlinearConstraint, rosen, rosen_der
 
 from nag_e04 import least_squares, minimize
+from tests.npsol.harness import Problem, solve
+from tests.npsol.problems import rosenbrock
 
 
 def hs71(product=25.0, total=20.0, radius=40.0, **call):
@@ -140,6 +144,45 @@ def test_wrong_derivatives():
     assert minimize(**call, options={"Verify": True}).status == "wrong_derivatives"
 
 
+def test_the_end_of_each_subproblem_on_request(capsys):
+    result = hs71(options={"Minor Print Level": 10})
+    assert capsys.readouterr().out.count("Exit from QP problem") == result.nit + 1
+
+
+@pytest.mark.parametrize("strategy", ["Guarded", "Classical"])
+def test_limits_return_the_current_point(strategy, monkeypatch):
+    clock = itertools.count()
+    monkeypatch.setattr(time, "monotonic", lambda: next(clock))
+    call = {"fun": rosen, "x0": [-1.2, 1], "options": {"Strategy": strategy}}
+    late, at_once, few = (
+        minimize(**call, time_limit=40),
+        minimize(**call, time_limit=0),
+        minimize(**call, maxiter=3),
+    )
+    assert (late.status, at_once.status, few.status, few.nit) == (
+        "time_limit",
+        "time_limit",
+        "iteration_limit",
+        3,
+    )
+    assert late.fun == rosen(late.x) < at_once.fun == rosen([-1.2, 1])
+
+
+def test_the_classical_strategy_follows_e04ucf():
+    problem = Problem(rosenbrock, [-1.2, 1])
+    run = solve(problem, "Strategy = Classical", "Verify No")
+    result = minimize(rosenbrock, [-1.2, 1], jac=True, options={"Strategy": "Classical"})
+    assert result.x.tolist() == run.x.tolist() != minimize(rosenbrock, [-1.2, 1], jac=True).x.tolist()
+
+
+def test_fun_is_called_once_a_point_when_it_gives_the_gradient():
+    points = []
+    assert minimize(
+        lambda x: points.append(tuple(x)) or (rosen(x), rosen_der(x)), [-1.2, 1], jac=True
+    ).success
+    assert len(points) == len(set(points))
+
+
 def test_an_exception_passes_through():
     with pytest.raises(ZeroDivisionError):
         minimize(lambda x: 1 // 0, [1])
@@ -177,6 +220,8 @@ def test_an_exception_passes_through():
         ({"options": {"max_iter": 3}}, "nearest keyword is 'maxiter'"),
         ({"constraint": ()}, "nearest keyword is 'constraints'"),
         ({"maxiter": -1}, "maxiter must be a number"),
+        ({"time_limit": -1}, "time_limit"),
+        ({"x_scale": [1, 2, 3]}, "x_scale"),
         ({"tol": "small"}, "tol must be a number"),
         ({"options": {"Warm Start": None}}, "warm_start"),
         ({"warm_start": [1, 2]}, "warm_start must be the Result"),

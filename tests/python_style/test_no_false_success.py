@@ -35,6 +35,26 @@ def test_infeasible(kind, tol):
     assert [(result.status, result.success) for result in results] == [("infeasible", False)] * 3
 
 
+def test_the_rows_that_conflict_are_named_in_the_callers_order():
+    far = inequality(lambda x: 100 - x @ x)
+    linear = minimize(sum, [1, 2], constraints=[far, IMPOSSIBLE["linear"]])
+    assert "row 1 and row 2 cannot" in linear.message
+    assert linear.certificate / linear.certificate[3] == pytest.approx([0, 0, 0, 1, -1])
+    discs = minimize(sum, [1, 2], constraints=[far, *IMPOSSIBLE["disjoint discs"]])
+    assert "near x" in discs.message and "row 1 and row 2 cannot" in discs.message
+    normals = -2 * np.array([discs.x, discs.x, discs.x - 3])
+    assert discs.certificate[2:] @ normals == pytest.approx([0, 0], abs=1e-4 * discs.certificate.max())
+
+
+def test_the_variable_that_runs_away_is_named():
+    result = minimize(lambda x: (x[0] - 1) ** 2 + 1e-9 * x[1], [1, 1e9])
+    assert "x[1] falls" in result.message and result.certificate.tolist() == [0, -1]
+
+
+def test_an_objective_that_levels_off_is_not_unbounded():
+    assert minimize(lambda x: 1 / x[0], [1], jac=lambda x: -(x**-2), bounds=[(1, None)]).status == "stalled"
+
+
 @pytest.mark.parametrize("tol", TOLERANCES)
 @pytest.mark.parametrize(
     "call",

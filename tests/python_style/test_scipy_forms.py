@@ -65,7 +65,7 @@ FORMS = {
         "args": (TARGET, 2.0),
     },
     "dict with a list of args": {"constraints": [{"type": "ineq", "fun": ball, "args": [0.7]}]},
-    "vector dict": {"constraints": {"type": "ineq", "fun": lambda x: 1 - pair(x)}},
+    "vector dict": {"constraints": {"type": "ineq", "fun": lambda x: 1 - pair(x)}, "options": {"ftol": 1e-9}},
     "dict that returns a list": {"constraints": {"type": "ineq", "fun": lambda x: [x[1], 1 - x[0]]}},
     "dict without rows": {"constraints": [{"type": "ineq", "fun": lambda x: np.empty(0)}, PLANE]},
     "some dicts with jac": {"constraints": ({"type": "ineq", "fun": ball, "jac": lambda x: -2 * x}, PLANE)},
