@@ -62,14 +62,14 @@ class KeywordTable:
             keyword.option: float if keyword.takes is float else int for keyword in keywords
         }
         """The type of each option. Their order is their order in a caller's arrays: add at the end."""
-        self.parse = functools.lru_cache(_MOST_REMEMBERED)(self._parse_card)
-        """The setting in an option string, or None if it is blank or a comment. Loops repeat them."""
 
     def extended(self, *keywords: Keyword) -> "KeywordTable":
         """A table with further keywords."""
         return KeywordTable(*self.keywords[: -len(_COMMON)], *keywords)
 
-    def _parse_card(self, text: str) -> Setting | None:
+    @functools.lru_cache(_MOST_REMEMBERED)  # noqa: B019  (tables last as long as the process)
+    def parse(self, text: str) -> Setting | None:
+        """The setting in an option string, or None if it is blank or a comment. Loops repeat them."""
         try:
             return self._parse(words_of(text))
         except OptionError:
