@@ -182,6 +182,10 @@ def _as_json(file: str, result: Result) -> dict[str, Any]:
         return {name: v if math.isfinite(v) else None for name, v in zip(names, values.tolist(), strict=True)}
 
     columns, rows, n = result.get("column_names", ()), result.get("row_names", ()), len(result.x)
+    certificate = None
+    if (proof := result.get("certificate")) is not None:
+        parts = {"columns": named(columns, proof[:n]), "rows": named(rows[: len(proof) - n], proof[n:])}
+        certificate = {kind: {name: v for name, v in part.items() if v} for kind, part in parts.items()}
     return {
         "status": result.status.value,
         "objective": _objective(result),
@@ -193,6 +197,7 @@ def _as_json(file: str, result: Result) -> dict[str, Any]:
         "success": result.success,
         "message": result.message,
         "file": file,
+        "certificate": certificate,
     }
 
 

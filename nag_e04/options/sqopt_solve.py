@@ -38,7 +38,7 @@ _OF_THE_CLASSICAL_SIMPLEX_METHOD = ("partial_price", "expand_frequency")
 _OF_THE_ACTIVE_SET_METHOD = {
     *("check_frequency", "crash_option", "crash_tolerance", "factorization_frequency", "infinite_step"),
     *("lu_density_tolerance", "lu_factor_tolerance", "lu_singularity_tolerance", "lu_update_tolerance"),
-    *("monitoring_file", "pivot_tolerance", "rank_tolerance", "scale_tolerance", "superbasics_limit"),
+    *("monitoring_file", "pivot_tolerance", "rank_tolerance", "scale_tolerance"),
 }
 _GUARDED_DEFAULTS, _CLASSICAL_DEFAULTS = DEFAULTS._asdict(), sqopt.Parameters()._asdict()
 
@@ -62,13 +62,16 @@ def resolve(settings: Settings, shape: Shape, maximize: bool, print_level: int) 
     if not settings.values:
         return defaults
     values = shared.resolve(settings, defaults, _RANGES)
-    if values["method"] == Method.AUTO and settings.values.keys() & _needing_a_basis(shape):
+    if values["method"] == Method.AUTO and settings.values.keys() & _needing_a_basis(values, shape):
         values["method"] = Method.ACTIVE_SET
     return values
 
 
-def _needing_a_basis(shape: Shape) -> set[str]:
-    return _OF_THE_ACTIVE_SET_METHOD.union(_OF_THE_CLASSICAL_SIMPLEX_METHOD if shape.ncolh else ())
+def _needing_a_basis(values: Values, shape: Shape) -> set[str]:
+    options = _OF_THE_ACTIVE_SET_METHOD.union(_OF_THE_CLASSICAL_SIMPLEX_METHOD if shape.ncolh else ())
+    if values["superbasics_limit"] < min(shape.ncolh + 1, shape.n):
+        options.add("superbasics_limit")
+    return options
 
 
 def objections(settings: Settings, values: Values, shape: Shape) -> list[str]:
@@ -82,7 +85,7 @@ def objections(settings: Settings, values: Values, shape: Shape) -> list[str]:
             remarks.append(f"the option {name} acts on a linear problem only with Strategy = Classical")
         elif option in _RANGES and not _RANGES[option](value):
             remarks.append(f"{name} = {value} is out of range, so the default, {values[option]}, is used")
-        elif not classical and method != Method.ACTIVE_SET and option in _needing_a_basis(shape):
+        elif not classical and method != Method.ACTIVE_SET and option in _needing_a_basis(values, shape):
             remarks.append(f"the option {name} acts only with Method = Active Set")
         elif option == "method" and classical and value != Method.AUTO:
             remarks.append("the option Method has no effect with Strategy = Classical")

@@ -55,6 +55,15 @@ def test_a_warm_start_after_a_change(change, alone):
     assert warm.nit <= (1 if change < 1 else cold.nit)
 
 
+def test_a_warm_start_does_not_hide_that_a_problem_has_become_unbounded():
+    root = np.array([[1.0, 2.0, -1.0], [2.0, 1.0, 1.0]])
+    level = SparseProblem(root.T @ [1, 1], H=root.T @ root)
+    earlier = solve(level)
+    assert earlier.status == "weak"
+    for tilt in np.eye(3):
+        assert solve(dataclasses.replace(level, c=level.c + tilt), warm_start=earlier).status == "unbounded"
+
+
 @pytest.mark.parametrize("huge", [1e9, 1e17])
 def test_huge_idle_bounds_change_nothing(huge, alone):
     problem = qp_families.isotonic(300, 0)

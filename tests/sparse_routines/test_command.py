@@ -46,6 +46,14 @@ def test_a_time_limit(run):
     assert status == 2 and "--time-limit" in err
 
 
+def test_json_holds_the_certificate(run):
+    text = "NAME\nROWS\n N COST\n {} R\nCOLUMNS\n X COST -1 R 2\nRHS\n B R -4\nENDATA\n"
+    conflict = json.loads(run("p", "--json", p=text.format("L"))[1])["certificate"]
+    assert conflict["columns"]["X"] == -2 * conflict["rows"]["R"] > 0
+    ray = json.loads(run("p", "--json", p=text.format("G"))[1])["certificate"]
+    assert ray["columns"]["X"] > 0 and ray["rows"] == {}
+
+
 def test_json_is_all_that_is_printed(run):
     name = '"\\%s{0}</b>é'
     status, out, err = run(

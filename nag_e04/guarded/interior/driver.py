@@ -25,6 +25,8 @@ _FIRST_POLISH_OF_AN_LP = 1e-9
 """Without curvature a wrong guess has no solution, so it teaches the polish little."""
 _WORTH_POLISHING = 1e-4
 _GUESSES, _WARM_GUESSES = 3, 8
+_DIVERGED = 1e8
+"""A warm start this large is more likely the remains of a failure than a solution."""
 _USUAL_ITERATIONS = 25
 _SECONDS_BETWEEN_PAUSES = 0.05
 _FREE = int(State.SUPERBASIC)
@@ -115,7 +117,8 @@ class Interior:
         states[~np.isfinite(bounds) | ((states == int(State.LOWER)) & (start.x > bounds))] = _FREE
         states[lower == upper] = State.LOWER
         centre = np.concatenate((start.x[: len(cost)], -start.multipliers[len(cost) :]))
-        found = self._polish(centre, states, controls, min(_WARM_GUESSES, controls.iteration_limit + 1))
+        guesses = min(_WARM_GUESSES, controls.iteration_limit + 1) if abs(centre).max() < _DIVERGED else 0
+        found = self._polish(centre, states, controls, guesses)
         return Outcome(*found) if found[0] <= Exit.WEAK else Outcome(Exit.INACCURATE, start, 0)
 
     def _polish(

@@ -13,7 +13,7 @@ from nag_e04.guarded.interior.probes import has_level_move
 from nag_e04.guarded.interior.state import Face
 from nag_e04.guarded.ldl.numeric import factorize
 from nag_e04.jit import Record, Vector, entry, kernel
-from nag_e04.linalg.vectors import copy
+from nag_e04.linalg.vectors import copy, largest
 from nag_e04.sqopt.problem import Exit, State
 
 _NOISE = 1e-12
@@ -23,6 +23,7 @@ _NOTHING = 1e-20
 _SHIFT = 1e-8
 _AIM, _ROUNDING = 2e-4, 1e-5
 """The share of the allowed error that refinement aims at, and the share that is mere rounding."""
+_FARTHEST = 1e3
 _PLAINLY = 1e3
 """A guess that is wrong by this many times the residual is not worth refining."""
 
@@ -40,7 +41,7 @@ class Demands(Record):
 @entry
 def polish(model: Model, system: System, centre: Vector, face: Face, demands: Demands, rounds: int) -> int:
     """Try at most this many guesses, beginning with `face.states`. Returns OPTIMAL, WEAK or INACCURATE."""
-    fewest, shift = len(centre), _SHIFT
+    n, fewest, shift = len(model.cost), len(centre), _SHIFT
     for _ in range(rounds):
         _hold(model, system, centre, face, shift)
         error, residual = _measure(model, system, face, demands)
@@ -57,6 +58,8 @@ def polish(model: Model, system: System, centre: Vector, face: Face, demands: De
                 changes = _revise(model, face, _PLAINLY * error)
         changes = changes or _revise(model, face, 1.0)
         if changes == 0 and error <= 1.0:
+            if _has_run_away(face.u[:n], centre[:n]) or _has_run_away(face.u[n:], centre[n:]):
+                break
             _tidy(model, face)
             return Exit.WEAK if demands.curved and has_level_move(model, system, face) else Exit.OPTIMAL
         if changes > 2 * fewest + 2:
@@ -66,6 +69,12 @@ def polish(model: Model, system: System, centre: Vector, face: Face, demands: De
         else:
             fewest, demands.revisions = min(fewest, changes), demands.revisions + 1
     return Exit.INACCURATE
+
+
+@kernel
+def _has_run_away(found: Vector, centre: Vector) -> bool:
+    """A system without a solution sends the point so far off that its residual passes for rounding error."""
+    return largest(found) > _FARTHEST * (1.0 + largest(centre))
 
 
 @kernel
