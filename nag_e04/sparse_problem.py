@@ -1,5 +1,6 @@
 """A sparse linear or quadratic programme, as ``read_mps`` returns it and ``solve`` takes it."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -56,6 +57,8 @@ class SparseMatrix(NamedTuple):
 
 def stacked(top: SparseMatrix, bottom: SparseMatrix) -> SparseMatrix:
     """One matrix above another that has as many columns."""
+    if not (top.shape[0] and bottom.shape[0]):
+        return top if top.shape[0] else bottom
     order = np.argsort(np.concatenate((top.columns(), bottom.columns())), kind="stable")
     data, rows = (
         np.concatenate((top.data, bottom.data)),
@@ -176,9 +179,14 @@ def _bound(name: str, value: ArrayLike | None, size: int, absent: float) -> Valu
     return result
 
 
+@functools.lru_cache(maxsize=2)
+def _numbered(prefix: str, size: int) -> tuple[str, ...]:
+    return tuple([f"{prefix}{k}" for k in range(size)])
+
+
 def _names(name: str, names: Sequence[str] | None, size: int, prefix: str) -> tuple[str, ...]:
     if names is None:
-        return tuple(f"{prefix}{k}" for k in range(size))
+        return _numbered(prefix, size)
     texts = tuple(map(str, names))
     if len(texts) != size or len(set(texts)) != size:
         raise ValueError(f"{name} must hold {size} different names")
@@ -244,7 +252,7 @@ def mirror_values(row: Indices, column: Indices, value: Values, n: int) -> Value
 def repeats(keys: Indices) -> Mask:
     """Which keys have occurred before."""
     repeated = np.zeros(len(keys), dtype=np.bool_)
-    if (np.diff(np.sort(keys)) == 0).any():
+    if not (keys[1:] > keys[:-1]).all() and (np.diff(np.sort(keys)) == 0).any():
         order = np.argsort(keys, kind="stable")
         repeated[order[1:]] = np.diff(keys[order]) == 0
     return repeated
