@@ -20,8 +20,13 @@ contains
       fjac(:3, :) = reshape([1d-2, -9d2*cos(9*x(1)), 0d0, 0d0, 1d2, 0d0], [3, 2])
     case ('rough')  ! a step that the derivatives do not show
       if (x(1) > 0.75d0) f(2) = f(2) - 99
-    case ('noisy')
-      f = f + noise*sin(1d13*sum(x)) + [0, 0, 1]
+    case ('kinked')  ! the floor of the valley is a crease
+      f = [1d-1*(x(1) - 9), 1 + 9*abs(x(2) - x(1)**2), 0d0]
+      fjac(:3, :) = reshape([1d-1, 0d0, 0d0, 0d0, 0d0, 0d0], [3, 2])
+      fjac(2, :) = sign(9d0, x(2) - x(1)**2)*[-2*x(1), 1d0]
+    case ('noisy', 'later')  ! the second spares the start, where derivatives are checked
+      f(3) = f(3) + 1
+      if (habit == 'noisy' .or. x(2) > 1.5d0) f = f + noise*sin(1d13*sum(x))
     case ('round')  ! which one long step solves exactly
       f = [x(1) - 1, x(2) - 2, 0d0]
       fjac(:3, :) = reshape([1, 0, 0, 0, 1, 0], [3, 2])

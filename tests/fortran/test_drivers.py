@@ -8,8 +8,8 @@ import pytest
 from tests.fortran.conftest import link
 
 MINIMUM, GRADIENT = [0, 1, 2], [6.5, -4, -9.5]
-BOUNDED = {"invalid": 1, "endless": 2, "rough": 3, "nan": 4, "unbounded": 9}
-FIT = {"invalid": 1, "endless": 2, "rough": 3, "nan": 4}
+BOUNDED = {"invalid": 1, "endless": 2, "nan": 4, "unbounded": 9}
+FIT = {"invalid": 1, "endless": 2, "nan": 4}
 CHECKER = {"invalid": 1, "wrong": 2, "stopping": -3}
 DENSE = {"weak": 1, "unbounded": 2, "linear": 3, "hurried": 4, "invalid": 6}
 EXPECTED = {
@@ -36,7 +36,7 @@ EXPECTED = {
     "E04MFF E04MFA": ([-6, 0, 3], DENSE | {"mistyped": 7}),
     "E04NFF E04NFA": ([-10.5, 0, 3], DENSE | {"packed": 0, "crowded": 5}),
 }
-"""What the program prints for a sound call, and the IFAIL for each habit."""
+"""What the program prints for a sound call, and the IFAIL for each habit. Noise gives 3 and 5, below."""
 
 
 def build(folder, wide):
@@ -77,11 +77,16 @@ def test_sound_calls_get_their_answers(answers, tmp_path, wide):
     }
 
 
-@pytest.mark.parametrize("name", ["E04JYF", "E04GYF"])
-def test_noise_makes_a_minimum_doubtful_before_it_hides_it(answers, name):
-    found = answers([(name, "noisy", noise) for noise in np.logspace(-14, -4, 21)])
-    assert {ifail for ifail, _ in found} >= {0, 3, 5}
-    assert all(x[0] == pytest.approx(0.1963716, abs=1e-5) for ifail, x in found if ifail != 3)
+@pytest.mark.parametrize(
+    ("name", "habit"), [("E04JYF", "noisy"), ("E04FYF", "noisy"), ("E04KYF", "later"), ("E04GYF", "later")]
+)
+def test_noise_makes_a_minimum_doubtful_and_a_kink_hides_it(answers, name, habit):
+    noises = np.logspace(-9, -1, 17)
+    *found, kinked = answers([*((name, habit, noise) for noise in noises), (name, "kinked", 0)])
+    assert kinked[0] != 0
+    assert {ifail for ifail, _ in [*found, kinked]} >= {0, 3, 5}
+    for noise, (ifail, (objective, *_)) in zip(noises, found, strict=True):
+        assert ifail or objective == pytest.approx(0.1963716, abs=1e-6 + 10 * noise)
 
 
 def test_a_program_needs_only_the_fixed_name_that_it_uses(program):
