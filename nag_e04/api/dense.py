@@ -26,8 +26,8 @@ from nag_e04.api.dense_arguments import (
     require_finite,
 )
 from nag_e04.api.result import Result, Status, check_warm_start, make_result
-from nag_e04.guarded.dense.attempt import Start
 from nag_e04.guarded.dense.program import NOTHING, Program
+from nag_e04.guarded.dense.settings import Start
 from nag_e04.guarded.dual import driver as dual
 from nag_e04.guarded.dual.state import Outcome, Work
 from nag_e04.hints import MatrixLike, Options

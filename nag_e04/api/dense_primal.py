@@ -9,9 +9,9 @@ from nag_e04 import observers
 from nag_e04.api.dense_arguments import Constraints, Request, as_vector, check_values, require_finite
 from nag_e04.api.result import Result, Status, check_warm_start, make_result
 from nag_e04.guarded.dense import door, rescue
-from nag_e04.guarded.dense.attempt import Start
 from nag_e04.guarded.dense.program import NOTHING, Program
 from nag_e04.guarded.dense.root import Root
+from nag_e04.guarded.dense.settings import Start
 from nag_e04.guarded.verdict import describe_conflict, describe_ray
 from nag_e04.jit import Matrix, Vector
 from nag_e04.listing.lssol import Listing
@@ -85,7 +85,7 @@ def pose(
     program = Program(
         constraints.rows, lower, upper, objective.linear, kind.form, objective.matrix, objective.observations
     )
-    settings = parameters.guarded()._replace(x_scale=request.units(n), deadline=limits[1])
+    settings = parameters.for_guarded()._replace(x_scale=request.units(n), deadline=limits[1])
     return Posed(program, _start(request, n, rows), parameters, settings, wants_classical(options))
 
 

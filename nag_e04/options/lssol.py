@@ -2,11 +2,10 @@
 
 import functools
 from enum import IntEnum
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from nag_e04.guarded.dense import door
 from nag_e04.jit import Vector
 from nag_e04.lssol.state import Controls, Form
 from nag_e04.lssol.workspace import Shape
@@ -14,6 +13,9 @@ from nag_e04.machine import EPS, ROOT_EPS
 from nag_e04.options.keywords import Keyword, KeywordTable
 from nag_e04.options.settings import Settings
 from nag_e04.options.strategy import STRATEGY
+
+if TYPE_CHECKING:
+    from nag_e04.guarded.dense import settings as guarded
 
 
 class ProblemType(IntEnum):
@@ -96,11 +98,13 @@ class Parameters(NamedTuple):
     size: int = 0
     """N + NCLIN."""
 
-    def guarded(self) -> door.Settings:
+    def for_guarded(self) -> "guarded.Settings":
         """The settings of the guarded method."""
-        controls, chosen, limit = self.controls, self.chosen, door.generous_limit(self.size)
+        from nag_e04.guarded.dense import settings as guarded
+
+        controls, chosen, limit = self.controls, self.chosen, guarded.generous_limit(self.size)
         loose = {"feasibility_limit": limit, "optimality_limit": limit, "infinite_step": np.inf}
-        return door.Settings(
+        return guarded.Settings(
             controls._replace(**{name: value for name, value in loose.items() if name not in chosen}),
             self.feasibility_tolerance if "feasibility_tolerance" in chosen else 0.0,
             "feasibility_tolerance" in chosen,

@@ -1,17 +1,19 @@
 """Running a dense solver as its Strategy option asks, for every routine that has E04NCF's arguments."""
 
 import functools
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from nag_e04 import observers
-from nag_e04.guarded.dense import door, rescue
-from nag_e04.guarded.dense.attempt import Start
-from nag_e04.guarded.dense.root import Root
+from nag_e04.guarded.dense.settings import Settings, Start
+from nag_e04.guarded.dense.soundness import is_sound, program_of
 from nag_e04.jit import Vector
 from nag_e04.lssol import driver
 from nag_e04.lssol.state import Exit, Solver
 from nag_e04.options.lssol import Parameters
 from nag_e04.options.strategy import Strategy
+
+if TYPE_CHECKING:
+    from nag_e04.guarded.dense.root import Root
 
 _SINGLE_PRECISION = 3e-7
 """A Hessian further than this from semidefinite gets the documented IFAIL 7, whatever the strategy."""
@@ -64,15 +66,17 @@ def _classical(solver: Solver, x: Vector, b: Vector, parameters: Parameters, lis
 
 
 def _auto(solver: Solver, x: Vector, b: Vector, parameters: Parameters, listing: Report | None) -> Exit:
-    program, start = rescue.program_of(solver, parameters.problem_type.form, b), _start(solver, x)
+    program, start = program_of(solver, parameters.problem_type.form, b), _start(solver, x)
     status = _classical(solver, x, b, parameters, listing)
     point, settings = solver.point, _settings(parameters)
     reached = point.values[: len(x)]
     if status <= Exit.WEAK:
-        if rescue.is_sound(program, reached, point.multipliers, solver.working.sizes.rank, settings):
+        if is_sound(program, reached, point.multipliers, solver.working.sizes.rank, settings):
             return status
     elif _was_asked_for(status, solver, parameters):
         return status
+    from nag_e04.guarded.dense import door, rescue
+
     outcome = door.solve(program, start, settings)
     if not rescue.overrules(outcome, status, reached, program, start, settings):
         return status
@@ -83,9 +87,11 @@ def _auto(solver: Solver, x: Vector, b: Vector, parameters: Parameters, listing:
 
 
 def _guarded(solver: Solver, x: Vector, b: Vector, parameters: Parameters, listing: Report | None) -> Exit:
-    program, settings = rescue.program_of(solver, parameters.problem_type.form, b), _settings(parameters)
+    from nag_e04.guarded.dense import door, rescue
 
-    def begin(root: Root) -> driver.Observer | None:
+    program, settings = program_of(solver, parameters.problem_type.form, b), _settings(parameters)
+
+    def begin(root: "Root") -> driver.Observer | None:
         root.install(solver)
         return _observer(solver, listing)
 
@@ -102,8 +108,8 @@ def _start(solver: Solver, x: Vector) -> Start:
 
 
 @functools.lru_cache(maxsize=64)
-def _settings(parameters: Parameters) -> door.Settings:
-    settings = parameters.guarded()
+def _settings(parameters: Parameters) -> Settings:
+    settings = parameters.for_guarded()
     return settings._replace(feasibility=parameters.feasibility_tolerance, rounding=_SINGLE_PRECISION)
 
 

@@ -45,6 +45,18 @@ def test_degenerate_and_singular_problems_get_the_same_verdict_in_other_units(ki
             assert abs(hessian @ ray).max() <= 1e-7 * abs(hessian).max()
 
 
+def test_a_ray_is_found_among_ill_conditioned_curvatures():
+    for seed in range(150):
+        rng = np.random.default_rng(seed)
+        n = int(rng.integers(4, 12))
+        ray, rows, q = rng.normal(size=n), rng.normal(size=(n, n)), rng.normal(size=n)
+        across = np.eye(n) - np.outer(ray, ray) / (ray @ ray)
+        factor = np.logspace(0, -5, n - 1)[:, None] * rng.normal(size=(n - 1, n)) @ across
+        rows[: n // 2] = rows[: n // 2] @ across
+        rows[rows @ ray > 1e-9] *= -1
+        assert solve_qp(factor.T @ factor, q @ across - ray, rows, np.ones(n)).status == "unbounded"
+
+
 def test_messages_name_the_culprits():
     conflict = solve_lp([0, 0, 0], [[0, 0, 1], [1, 1, 0]], [5, 1], [[1, 0, 0]], [3], lb=0)
     assert "row 1 of G and row 0 of A, and the bounds of x[1] cannot hold" in conflict.message

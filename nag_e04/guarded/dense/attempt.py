@@ -8,6 +8,7 @@ import numpy as np
 from nag_e04.guarded.dense import driver
 from nag_e04.guarded.dense.program import NOTHING, Program
 from nag_e04.guarded.dense.root import Root
+from nag_e04.guarded.dense.settings import Start
 from nag_e04.guarded.scaling import Scales
 from nag_e04.jit import IntVector, Vector
 from nag_e04.lssol.driver import Observer
@@ -16,16 +17,7 @@ from nag_e04.lssol.state import Controls, Exit, Form, State
 from nag_e04.lssol.workspace import Shape, allocate, assemble
 from nag_e04.machine import EPS, ROOT_EPS
 
-
-class Start(NamedTuple):
-    """Where a solve begins."""
-
-    x: Vector
-    states: IntVector | None = None
-    """Given for a warm start."""
-    iterations: int = 0
-    feasibility_iterations: int = 0
-    """Those already spent, which count towards the limits."""
+__all__ = ["Attempt", "End", "Start"]
 
 
 class End(NamedTuple):
@@ -145,5 +137,4 @@ def _singularity_tolerance(program: Program, r: Vector) -> float:
     """Beside the size of R, a zero diagonal of R1. A diagonal of R itself must never look like one."""
     if len(r) == 0 or (program.form == Form.MATRIX and not len(program.linear)):
         return 100 * EPS
-    share = float(abs(r.diagonal()).min() / abs(r).max())
-    return 10 * ROOT_EPS if share > 1e-5 else max(10 * ROOT_EPS * share, 100 * EPS)
+    return min(10 * ROOT_EPS, max(0.1 * float(abs(r.diagonal()).min() / abs(r).max()), 100 * EPS))

@@ -55,19 +55,11 @@ def newton_direction(working: WorkingSet, factors: Factors, point: Point) -> Non
 
 @kernel
 def careful_ray(solver: Solver, singular: bool) -> Ray:
-    """The ray along p, with a least pivot that follows the error in p.
-
-    Errors in R are magnified in a null vector of R1. While Q = I, any other p is meant as it stands.
-    """
-    _, working, factors, point, _, progress = solver
-    length, least, relaxing = make_ray(working, point, progress.relaxing)
-    if singular and working.sizes.moving > 1:
-        for k in range(working.sizes.moving - 1):
-            condition = progress.r_size / abs(factors.r[k, k])
-            least = max(least, length * min(10 * EPS * condition, ROOT_EPS))
-    elif working.sizes.unit_q:
-        least = 0.0
-    return Ray(length, least, relaxing)
+    """The ray along p. While Q = I, each element of p counts however small, unless p is a null vector."""
+    working = solver.working
+    length, least, relaxing = make_ray(working, solver.point, solver.progress.relaxing)
+    exact = working.sizes.unit_q and not (singular and working.sizes.moving > 1)
+    return Ray(length, 0.0 if exact else least, relaxing)
 
 
 @kernel
@@ -78,7 +70,7 @@ def search(solver: Solver, noise: float) -> Block:
     its slope being only rounding error.
     """
     problem, working, factors, point, controls, progress = solver
-    n, infeasible = len(working.order), progress.infeasibilities > 0
+    infeasible = progress.infeasibilities > 0
     singular = infeasible or is_singular(solver)
     slope, natural = 0.0, 1.0
     if singular:
@@ -96,17 +88,19 @@ def search(solver: Solver, noise: float) -> Block:
     unbounded = Block(math.inf, NONE, State.FREE, 0.0)
     if block.constraint == NONE and singular:
         if len(problem.linear) > 0 and _is_unblocked(solver, ray):
-            return unbounded if -slope > 100 * noise * ray.length else useless
+            return unbounded if -slope > max(100 * noise * ray.length, _faint_slope(solver)) else useless
         if norm(point.change) <= 100 * EPS * progress.r_size:
             return useless
-    if block.step * ray.length >= controls.infinite_step:
-        return unbounded
-    if block.constraint == NONE and len(problem.linear) > 0 and working.sizes.rank < n:
-        # R1 can be singular to working precision with no small diagonal.
-        flat = norm(point.change) < 1000 * EPS * progress.r_size * ray.length
-        if flat and _is_unblocked(solver, ray):
-            return unbounded
-    return block
+    return unbounded if block.step * ray.length >= controls.infinite_step else block
+
+
+@kernel
+def _faint_slope(solver: Solver) -> float:
+    """The slope that a sum of squares may have along a direction whose curvature is lost in rounding."""
+    linear, terms = solver.problem.linear, 0.0
+    for j in range(len(linear) if solver.working.sizes.rank > 0 else 0):
+        terms += abs(linear[j] * solver.point.rates[j])
+    return 20 * ROOT_EPS * terms
 
 
 @kernel

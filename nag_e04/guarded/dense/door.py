@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from nag_e04.guarded.dense.attempt import Start
 from nag_e04.guarded.dense.program import Program
 from nag_e04.guarded.dense.root import Root, convex_form, find_root
-from nag_e04.guarded.dense.search import Outcome, Search, Settings, generous_limit
+from nag_e04.guarded.dense.search import Outcome, Search
+from nag_e04.guarded.dense.settings import Settings, Start, generous_limit
 from nag_e04.guarded.verdict import (
     crossed_bounds,
 )
@@ -16,7 +16,7 @@ from nag_e04.jit import Vector
 from nag_e04.lssol.driver import Observer
 from nag_e04.lssol.state import Exit, State
 
-__all__ = ["Outcome", "Search", "Settings", "generous_limit", "solve"]
+__all__ = ["Outcome", "Settings", "generous_limit", "solve"]
 
 
 def solve(

@@ -5,10 +5,8 @@ import math
 from nag_e04.guarded.dense.iteration import iterate, start
 from nag_e04.guarded.dense.state import make_guard
 from nag_e04.jit import select
-from nag_e04.lssol.driver import Observer, factorize, iteration_work, run
+from nag_e04.lssol.driver import Observer, iteration_work, run
 from nag_e04.lssol.state import Exit, Solver
-
-__all__ = ["factorize", "solve"]
 
 
 def solve(solver: Solver, observer: Observer | None = None, deadline: float = math.inf) -> Exit:

@@ -2,11 +2,10 @@
 
 import math
 
-from nag_e04.guarded.dense.cycling import any_multiplier, is_cycling
 from nag_e04.guarded.dense.direction import fresh_gradient, newton_direction, nonsingular_order, search
 from nag_e04.guarded.dense.multipliers import faint_multiplier, note_deletion
 from nag_e04.guarded.dense.state import Guard, Watch
-from nag_e04.guarded.dense.verify import forget_phase, settle, verify, widen_tolerances
+from nag_e04.guarded.dense.verify import forget_phase, settle, verify
 from nag_e04.jit import entry, kernel
 from nag_e04.linalg.vectors import norm
 from nag_e04.lssol.evaluate import infeasibility_gradient
@@ -26,7 +25,8 @@ from nag_e04.lssol.working_set import add_constraint
 from nag_e04.machine import EPS
 
 _MOST_IDLE_PASSES = 200
-_MOST_IGNORED = 1e-7  # no verdict rests on ignoring multipliers larger than this, relative to the gradient
+_STALLS_A_CONSTRAINT = 10
+"""Degenerate problems have long stalls that do end. A true cycle is left to a retry in other units."""
 
 
 @entry
@@ -34,14 +34,6 @@ def start(solver: Solver, guard: Guard) -> None:
     """Choose and factorize the first working set, move x onto it, and begin the phase that applies."""
     first_working_set(solver)
     settle(solver, guard)
-    begin(solver, guard)
-
-
-@kernel
-def begin(solver: Solver, guard: Guard) -> None:
-    """Begin a solve from an x that is on the working set, with C x and f just computed."""
-    guard.watch.verified = True
-    widen_tolerances(solver, guard)
     forget_phase(guard.watch)
     begin_phase(solver)
 
@@ -55,7 +47,8 @@ def iterate(solver: Solver, guard: Guard, count: int) -> int:
         before = progress.iteration
         status = _one_pass(solver, guard)
         idle = idle + 1 if progress.iteration == before else 0
-        if idle > _MOST_IDLE_PASSES:
+        stuck = idle > _MOST_IDLE_PASSES or progress.stalls > _STALLS_A_CONSTRAINT * (5 + len(working.states))
+        if stuck and status == Exit.RUNNING:
             status = Exit.CYCLING
     if status != Exit.RUNNING:
         finish(solver)
@@ -70,12 +63,8 @@ def _one_pass(solver: Solver, guard: Guard) -> int:
     watch = guard.watch
     if has_overflowed(solver):
         return Exit.OVERFLOW
-    watch.g_peak = max(watch.g_peak, norm(factors.gradient), progress.g_size)
     if controls.feasible_point and progress.infeasibilities == 0:
         return _conclude(solver, guard, 0.0)
-    # Only a deletion may leave R1 singular. If rounding has, hold the columns at fault as artificial.
-    if not progress.stationary:
-        working.sizes.moving = nonsingular_order(solver, working.sizes.moving)
     noise = max(gradient_noise(working, factors, progress), watch.ignored)
     leaving, size = NONE, 0.0
     if _is_stationary(solver, noise):
@@ -83,8 +72,6 @@ def _one_pass(solver: Solver, guard: Guard) -> int:
         leaving, size = _choose_deletion(solver, watch, noise)
         if leaving == NONE:
             return _conclude(solver, guard, noise)
-        if is_cycling(working.states, progress.objective, watch):
-            watch.shuffling, watch.landmark_stalls = True, 0
         note_deletion(factors, watch, size, noise)
     if is_at_limit(solver):
         return Exit.ITERATION_LIMIT
@@ -126,7 +113,7 @@ def _choose_deletion(solver: Solver, watch: Watch, noise: float) -> tuple[int, f
     problem, working, _, point, controls, progress = solver
     j, size = choose_deletion(solver, noise)
     if j != NONE:
-        return any_multiplier(solver, noise) if watch.shuffling and j >= 0 else (j, size)
+        return j, size
     if progress.infeasibilities == 0:
         return faint_multiplier(solver, watch.ignored) if watch.verified else (NONE, 0.0)
     if controls.least_infeasibility and (watch.verified or progress.relaxing):
@@ -158,14 +145,11 @@ def _move(solver: Solver, watch: Watch, block: Block) -> None:
     """Take the step, and compute the gradient afresh."""
     progress, before = solver.progress, solver.progress.infeasibilities
     take_step(solver, block)
-    watch.stalls += int(block.constraint != NONE) + int(progress.deleted != NONE)
     watch.verified = False
     if before == 0:
         fresh_gradient(solver.working, solver.factors)
     elif progress.infeasibilities == 0:
         forget_phase(watch)
-    elif progress.infeasibilities < before and not progress.relaxing:
-        watch.best = math.inf  # fewer infeasibilities are progress, even if their sum has risen
 
 
 @kernel
@@ -175,8 +159,6 @@ def _conclude(solver: Solver, guard: Guard, noise: float) -> int:
     if not guard.watch.verified:
         verify(solver, guard)
         return Exit.RUNNING
-    if guard.watch.ignored > _MOST_IGNORED * guard.watch.g_peak:
-        return Exit.CYCLING
     if progress.infeasibilities > 0:
         return Exit.INFEASIBLE
     sizes = working.sizes

@@ -1,16 +1,18 @@
 """A dense problem in the user's units, and the judge's view of a point of it."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from nag_e04.guarded.scaling import Scales, find_scales
 from nag_e04.guarded.verdict import NOISE, Accuracy, Claim, Finding, Rows, as_rows, judge, judge_point
 from nag_e04.guarded.verdict.rows import multiply, product
 from nag_e04.jit import Matrix, Vector, entry, select
 from nag_e04.linalg.vectors import dot, fill
 from nag_e04.lssol.state import Form
+
+if TYPE_CHECKING:
+    from nag_e04.guarded.scaling import Scales
 
 NOTHING = np.empty(0)
 _CANCELLED = NOISE / Accuracy().optimality
@@ -47,8 +49,10 @@ class Program(NamedTuple):
         """The objective as kernels take it."""
         return Objective(int(self.form), as_rows(self.matrix), self.observations, self.linear)
 
-    def scales(self) -> Scales:
+    def scales(self) -> "Scales":
         """Units for the variables, the rows and the objective."""
+        from nag_e04.guarded.scaling import find_scales
+
         diagonal = None
         if self.form != Form.ABSENT:
             with np.errstate(over="ignore"):

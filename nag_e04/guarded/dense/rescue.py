@@ -1,12 +1,12 @@
-"""The guarded method beside a classical `Solver`: checking that one's result, and taking its place."""
+"""The guarded method beside a classical `Solver`: when it should take that one's place, and doing so."""
 
 import numpy as np
 
 from nag_e04.guarded.dense import driver
-from nag_e04.guarded.dense.attempt import Start
-from nag_e04.guarded.dense.door import Outcome, Settings
-from nag_e04.guarded.dense.program import NOTHING, Program, copy_symmetric
-from nag_e04.guarded.dense.root import find_root
+from nag_e04.guarded.dense.program import NOTHING, Program
+from nag_e04.guarded.dense.search import Outcome
+from nag_e04.guarded.dense.settings import Settings, Start
+from nag_e04.guarded.dense.soundness import is_sound
 from nag_e04.guarded.verdict import Finding, is_clearly_lower
 from nag_e04.guarded.verdict.rows import product
 from nag_e04.jit import Vector, entry, select
@@ -15,38 +15,7 @@ from nag_e04.lssol.evaluate import compute_residual
 from nag_e04.lssol.phases import first_working_set
 from nag_e04.lssol.state import Exit, Form, Solver, State
 
-_ALIKE = 1e-3
-"""Columns whose lengths are within this ratio have the same rank in any reasonable units."""
-
-
-def program_of(solver: Solver, form: Form, b: Vector) -> Program:
-    """The problem that a solver holds, with copies of what `factorize` will overwrite."""
-    (c, lower, upper, linear, _, norms), a, order = solver.problem, solver.factors.r, solver.working.order
-    rows, n = c if len(c) == len(norms) else c[: len(norms)], len(order)
-    if form == Form.ABSENT:
-        return Program(rows, lower, upper, linear)
-    if form == Form.HESSIAN:
-        whole = np.empty((n, n)).T
-        select(copy_symmetric, n * n)(a, whole)
-        return Program(rows, lower, upper, linear, form, whole)
-    matrix = a.copy("F") if form == Form.MATRIX else np.triu(a)[:, np.argsort(order)]
-    return Program(rows, lower, upper, linear, Form.MATRIX, matrix, b.copy() if len(b) else np.zeros(len(a)))
-
-
-def is_sound(program: Program, x: Vector, multipliers: Vector, rank: int, settings: Settings) -> bool:
-    """Whether the judge confirms a classical success, and its `rank` owes nothing to the user's units."""
-    if rank < min(program.matrix.shape):
-        matrix = program.matrix
-        sizes = np.sqrt(abs(matrix.diagonal())) if program.form == Form.HESSIAN else abs(matrix).max(axis=0)
-        if settings.rank_tolerance:
-            root = find_root(program, settings.rank_tolerance)
-            program = root.as_objective_of(program) if root else program
-        elif ((sizes > 0) & (sizes < _ALIKE * sizes.max())).any():
-            return False
-    if program.is_plainly_optimal(x, multipliers, settings.accuracy):
-        return True
-    with np.errstate(all="ignore"):
-        return program.judge(x, multipliers, program.scales().columns, settings.accuracy) == Finding.SOUND
+__all__ = ["adopt", "is_sound", "overrules", "report"]
 
 
 def overrules(

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nag_e04.guarded.convexity import ROUNDING
-from nag_e04.guarded.dense.attempt import Attempt, End, Start
+from nag_e04.guarded.dense.attempt import Attempt, End
 from nag_e04.guarded.dense.program import NOTHING, Program
 from nag_e04.guarded.dense.root import Root
+from nag_e04.guarded.dense.settings import Settings, Start, generous_limit
 from nag_e04.guarded.scaling import Scales
 from nag_e04.guarded.verdict import (
     Accuracy,
@@ -26,30 +26,8 @@ from nag_e04.lssol.state import Controls, Exit, Form, State
 _TOLERANCE, _FINE_TOLERANCE = 1e-10, 1e-13
 """Of feasibility in the scaled problem: at first, and in a retry."""
 _MOST_REFINEMENTS = 2
-_NOISE = 1e-13
+_NOISE, _FAR = 1e-13, 1e8
 _STOPPED = (Exit.ITERATION_LIMIT, Exit.RUNNING)
-
-
-class Settings(NamedTuple):
-    """What a caller may ask for."""
-
-    controls: Controls | None = None
-    """The limits on iterations and on the step, and the crash tolerance. By default they are generous."""
-    feasibility: float = 0.0
-    """An absolute tolerance that the rows must meet. Without one, each holds relative to its own terms."""
-    lenient: bool = False
-    """Whether that tolerance also excuses constraints that plainly conflict."""
-    rank_tolerance: float = 0.0
-    """If the user has set one."""
-    rounding: float = ROUNDING
-    """How far from semidefinite a Hessian may be."""
-    x_scale: Vector | None = None
-    deadline: float = math.inf
-
-    @property
-    def accuracy(self) -> Accuracy:
-        """What the judge holds a solution to."""
-        return Accuracy(1e-12, linear_slack=self.feasibility) if self.feasibility else Accuracy()
 
 
 class Outcome(NamedTuple):
@@ -65,11 +43,6 @@ class Outcome(NamedTuple):
     units: Vector
     certificate: Vector | None = None
     root: Root | None = None
-
-
-def generous_limit(constraints: int) -> int:
-    """The iterations that each phase is allowed unless the user says otherwise."""
-    return 1000 + 100 * constraints
 
 
 class Search:
@@ -180,6 +153,10 @@ class Search:
             return None if ray is None else self._outcome(end.exit, end, ray)
         if program.judge(end.x, end.multipliers, units, self.accuracy) != Finding.SOUND:
             return None
+        # So far out, the rounding error of H x can hide the slope of a ray that x has followed.
+        if len(self.root.r) < n and (abs(end.x) / units).max() > _FAR:
+            if (ray := self._proof_of_unboundedness(end._replace(direction=end.x))) is not None:
+                return self._outcome(Exit.UNBOUNDED, end, ray)
         too_far = not np.sqrt(np.square(end.x - origin).sum()) < self.controls.infinite_step
         return self._outcome(
             Exit.UNBOUNDED if too_far and self.controls.infinite_step < math.inf else end.exit, end

@@ -11,22 +11,10 @@ class Watch(Record):
 
     verified: bool
     """Whether C x and f have been recomputed since the last step."""
-    g_peak: float
-    """The largest gradient of this phase."""
     marginal: int
     """Successive deletions for a multiplier that may be only rounding error."""
     ignored: float
     """Multipliers up to this size have proved to be rounding error."""
-
-    stalls: int
-    """Changes to the working set since the objective last fell."""
-    best: float
-    """The objective then."""
-    landmark: int
-    """The fingerprint of a working set met during the stall."""
-    landmark_stalls: int
-    shuffling: bool
-    """Whether a cycle is being broken."""
 
 
 class Guard(NamedTuple):

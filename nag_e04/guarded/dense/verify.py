@@ -1,12 +1,9 @@
 """Replacing the recurred quantities by fresh ones, before a verdict rests on them."""
 
-import math
-
 from nag_e04.guarded.dense.direction import careful_ray, fresh_gradient, is_singular, newton_direction
 from nag_e04.guarded.dense.state import Guard, Watch
 from nag_e04.jit import kernel
 from nag_e04.linalg.vectors import add_multiple, fill
-from nag_e04.lssol.crash import factorize_working_set
 from nag_e04.lssol.direction import expand_direction
 from nag_e04.lssol.evaluate import (
     compute_residual,
@@ -18,14 +15,14 @@ from nag_e04.lssol.evaluate import (
 )
 from nag_e04.lssol.phases import begin_phase
 from nag_e04.lssol.ratio_test import longest_step
-from nag_e04.lssol.state import NONE, Solver, State
+from nag_e04.lssol.state import Solver
 from nag_e04.machine import EPS
 
 
 @kernel
 def forget_phase(watch: Watch) -> None:
     """Forget what was learnt about the function of the last phase."""
-    watch.best, watch.ignored, watch.g_peak, watch.marginal = math.inf, 0.0, 0.0, 0
+    watch.ignored, watch.marginal = 0.0, 0
 
 
 @kernel
@@ -44,23 +41,11 @@ def widen_tolerances(solver: Solver, guard: Guard) -> None:
 
 @kernel
 def settle(solver: Solver, guard: Guard) -> float:
-    """Move x onto the working set and recompute C x and f. Returns the change in f.
-
-    If T is too ill-conditioned for that, the rows leave the working set, to come back by the ratio test.
-    """
-    problem, working, factors, point, controls, progress = solver
-    n, holds = len(working.order), False
+    """Move x onto the working set and recompute C x and f. Returns the change in f."""
+    problem, working, factors, point, _, progress = solver
     widen_tolerances(solver, guard)
-    for _ in range(2):  # the tolerances follow x
-        if not holds:
-            holds = move_onto_working_set(problem, working, factors, point)
-            widen_tolerances(solver, guard)
-    if not holds:
-        for j in range(len(working.states)):
-            if j >= n or working.states[j] < State.FREE:
-                working.states[j] = State.FREE
-        factorize_working_set(problem, working, factors, point, controls, 0)
-        working.sizes.moving = NONE
+    move_onto_working_set(problem, working, factors, point)
+    widen_tolerances(solver, guard)
     guard.watch.verified = True
     return compute_residual(problem, working, factors, point, progress)
 
@@ -76,7 +61,7 @@ def verify(solver: Solver, guard: Guard) -> None:
     feasible = True
     for j in range(len(working.states)):
         feasible = feasible and violation(problem, point, j) == 0.0
-    if working.sizes.moving == NONE or feasible != (progress.infeasibilities == 0):
+    if feasible != (progress.infeasibilities == 0):
         forget_phase(guard.watch)
         begin_phase(solver)
     elif not feasible:
