@@ -113,7 +113,7 @@ def verify(sqp: Sqp) -> int:
                 status.phase = _ELEMENTS
                 copy(evaluator.x, x)
                 _compare_along(callback, k, interval, direction, found)
-                if stop == 0 and _is_gross(found.supplied, found.estimate):
+                if stop == 0 and _is_gross(found, x, interval, direction):
                     _blame(sqp.remark, k, found.row, DIRECTION, found.supplied, found.estimate)
             if status.phase == _ELEMENTS:
                 pause = _check_elements(evaluator, x, stop, sqp.limits, sqp.remark)
@@ -127,8 +127,15 @@ def verify(sqp: Sqp) -> int:
 
 
 @kernel
-def _is_gross(supplied: float, estimate: float) -> bool:
-    """Whether an error is clearly larger than the derivative, and is not small beside 1 either."""
+def _is_gross(found: Remark, x: Vector, h: float, d: Vector) -> bool:
+    """Whether the error along d is clearly larger than the derivative, and is not small beside 1 either.
+
+    A step that changes a variable by over a hundredth of itself proves nothing: zero may be a singularity.
+    """
+    for j in range(len(x)):
+        if 0.0 < abs(x[j]) < 100.0 * abs(h * d[j]):
+            return False
+    supplied, estimate = found.supplied, found.estimate
     return abs(estimate - supplied) > 1.1 * abs(supplied) and relative_error(supplied, estimate) >= 0.9
 
 
