@@ -30,6 +30,7 @@ def test_convergence(qp: Solver, merit: Merit, limits: Limits, status: Status) -
     status.norm_p = norm(qp.point.values[: len(qp.working.order)])
     status.curvature = dot(qp.factors.residual, qp.factors.residual)
     status.norm_gz = norm(qp.factors.linear[: sizes.free - sizes.active])
+    status.largest_norm_gz = max(status.largest_norm_gz, status.norm_gz)
     size = max(1.0 + abs(status.objective), norm(qp.factors.linear[: sizes.free]))
     status.settled = status.distance <= root * (1.0 + status.norm_x)
     status.stationary = status.norm_gz <= root * (1.0 + size)

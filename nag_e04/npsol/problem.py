@@ -128,9 +128,6 @@ class Parameters(NamedTuple):
     """Return the factor of H itself, not that of Q'HQ."""
     jtj_start: bool = True
     reset_frequency: int = RESET_FREQUENCY
-    classical: bool = True
-    """If not: start at the nearest feasible point, fit the size of H to the curvature met, and take a loose
-    tolerance as an absolute one."""
 
 
 class Exit(IntEnum):

@@ -97,8 +97,8 @@ def _take_arguments(sqp: Sqp) -> None:
 def _clear(status: Status) -> None:
     status.phase = status.majors = status.minors = status.recent_minors = status.evaluations = 0
     status.evaluated = status.started = status.factorized = False
-    status.modified = status.refactorized = status.limited = False
-    status.objective, status.step, status.distance = math.nan, 0.0, math.inf
+    status.modified = status.refactorized = status.limited = status.ever_modified = False
+    status.objective, status.step, status.distance, status.largest_norm_gz = math.nan, 0.0, math.inf, 0.0
 
 
 @kernel
@@ -151,7 +151,7 @@ def _evaluate_first(sqp: Sqp) -> int:
         for callback in evaluator.callbacks:
             keep_supplied_derivatives(callback)
         move_to_best(evaluator, sqp.iterate, sqp.qp, status)
-        status.first_objective = status.objective
+        status.first_objective = status.previous_objective = status.objective
     elif status.stage == Stage.FIRST_POINT:
         status.exit = Exit.NOT_FINITE
     sqp.remark.noted = status.exit != RUNNING

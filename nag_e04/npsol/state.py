@@ -156,7 +156,8 @@ class Iterate(NamedTuple):
     upper: Vector
     """The bounds on `values`; an absent one is an infinity."""
     curvatures: Vector
-    """For each variable, the largest |y_j| / |d| of any update. It shows the scale of the problem."""
+    """By how much each element of the gradient would change if x doubled, at the most that any step has
+    shown. The method does not use it: it is a scale for those who judge the result."""
 
 
 class Given(NamedTuple):
@@ -230,9 +231,11 @@ class Status(Record):
     refactorized: bool
     limited: bool
     """The flags M, R and L."""
+    ever_modified: bool
 
     objective: float
     first_objective: float
+    previous_objective: float
     step: float
     """The alpha that led to x."""
     distance: float
@@ -242,6 +245,7 @@ class Status(Record):
     norm_p: float
     norm_x: float
     norm_gz: float
+    largest_norm_gz: float
     violation: float
     """The norm of the residuals of the nonlinear constraints that are violated or in the working set."""
     settled: bool

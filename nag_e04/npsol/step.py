@@ -140,16 +140,30 @@ def _merit_at_trial(evaluator: Evaluator, qp: Solver, merit: Merit, search: Sear
 @kernel
 def take_step(sqp: Sqp) -> None:
     """Update lambda and H for the best step of the search, whose derivatives are complete."""
-    qp, status, step, curvatures = sqp.qp, sqp.status, sqp.search.best, sqp.iterate.curvatures
-    (constraints, objective), y = sqp.evaluator.callbacks, sqp.qp.point.rates[: len(curvatures)]
+    qp, status, step = sqp.qp, sqp.status, sqp.search.best
+    (constraints, objective), y = sqp.evaluator.callbacks, sqp.qp.point.rates[: len(sqp.evaluator.x)]
     status.step, status.distance = step, step * status.norm_p
     status.limited = step > sqp.limits.step_limit * (1.0 + status.norm_x) / status.norm_p
     add_multiple(sqp.merit.multipliers, step, sqp.merit.multiplier_step)
     objective_gradient(objective.best_values, objective.best_jacobian, sqp.evaluator.observations, y)
     change_in_gradient(qp, sqp.merit.mu, constraints.best_jacobian, y)
-    for j in range(len(y)):
-        curvatures[j] = max(curvatures[j], abs(y[j]) / status.distance)
+    _note_changes(sqp.iterate, sqp.evaluator.x, y)
     status.modified = update_hessian(qp, sqp.merit, constraints, step, y)
+    status.ever_modified, status.previous_objective = (
+        status.ever_modified or status.modified,
+        status.objective,
+    )
+
+
+@kernel
+def _note_changes(iterate: Iterate, x: Vector, y: Vector) -> None:
+    """Record the change y in the gradient, over the largest relative change in a variable."""
+    share = 0.0
+    for j in range(len(x)):
+        if x[j] != iterate.values[j]:
+            share = max(share, abs(x[j] - iterate.values[j]) / max(abs(x[j]), abs(iterate.values[j])))
+    for j in range(len(x) if share > 0.0 else 0):
+        iterate.curvatures[j] = max(iterate.curvatures[j], abs(y[j]) / share)
 
 
 @kernel

@@ -6,7 +6,7 @@ import numpy as np
 
 from nag_e04 import npsol
 from nag_e04.guarded.sqp_review import gather, is_sound
-from nag_e04.guarded.verdict import is_clearly_lower
+from nag_e04.guarded.verdict import NOISE, is_clearly_lower
 from nag_e04.jit import Vector, select
 from nag_e04.lssol import state as lssol
 from nag_e04.npsol import Estimate, Exit, Problem, Result, Termination, Watch
@@ -46,7 +46,7 @@ class Methods:
             np.empty(n), np.empty(count, np.int64), np.empty(count), np.empty((kept, kept)).T
         )
         self.classical = npsol.Run(problem, estimate, options.parameters, watch, storage)
-        self._evidence = gather(self.classical.sqp, self.start.x) if strategy is Strategy.AUTO else None
+        self._evidence = gather(self.classical.sqp) if strategy is Strategy.AUTO else None
         self._work = n * (count + len(problem.objective.values))
 
     def succeeded(self) -> bool:
@@ -112,6 +112,8 @@ class Methods:
         if first.exit not in _SUCCESSES:
             stalled = first.exit in _STALLS and not self.classical.status.feasible
             return second.exit in _SUCCESSES or (stalled and second.exit is Exit.NONLINEAR_INFEASIBLE)
+        if second.exit is Exit.UNBOUNDED:
+            return True
         if self._is_lower(second, first):  # however it was reached, a lower feasible point refutes a success
             return second.exit in _SUCCESSES or self._is_feasible(np.concatenate((x, second.row_values)))
         converged = first.exit is Exit.INACCURATE and second.exit is Exit.OPTIMAL
@@ -122,7 +124,11 @@ class Methods:
         return bool(((iterate.lower - tolerances <= values) & (values <= iterate.upper + tolerances)).all())
 
     def _is_lower(self, new: Result, old: Result) -> bool:
-        """Whether one objective is below another by more than the accuracy that was asked for."""
-        asked = self.options.parameters.optimality_tolerance * abs(old.objective)
-        terms = abs(self.classical.status.first_objective)
-        return is_clearly_lower(new.objective + asked, old.objective, terms)
+        """Whether one objective is below another by far more than the tolerances explain."""
+        sqp, asked = self.classical.sqp, self.options.parameters.optimality_tolerance * abs(old.objective)
+        terms, slack = (
+            abs(sqp.status.first_objective),
+            abs(sqp.qp.point.multipliers) @ sqp.qp.problem.tolerances,
+        )
+        far = old.objective - new.objective > 1e4 * asked + slack + NOISE * terms
+        return bool(far) or is_clearly_lower(new.objective + asked, old.objective, terms)

@@ -29,7 +29,7 @@ def test_ifail_1_when_noise_hides_a_distant_minimum():
         return 1e-8 * x @ x + (0.0 if x[0] == 1 else 1e-6), 2e-8 * x
 
     start = {"istate": np.zeros(1, int), "clamda": np.zeros(1), "r": np.full((1, 1), 2e-4)}
-    run = solve(Problem(shallow, [1]), "Verify No", "Warm Start", **start)
+    run = solve(Problem(shallow, [1]), "Verify No", "Warm Start", "Strategy = Classical", **start)
     assert run.ifail == 1 and "requested accuracy not achieved" in run.text
 
 

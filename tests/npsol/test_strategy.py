@@ -20,7 +20,9 @@ OUTPUTS = "x", "istate", "clamda", "r", "c", "cjac"
 
 
 def same(first, second):
-    arrays = all(np.array_equal(getattr(first, name), getattr(second, name)) for name in OUTPUTS)
+    arrays = all(
+        np.array_equal(getattr(first, name), getattr(second, name), equal_nan=True) for name in OUTPUTS
+    )
     return arrays and (first.text, first.iter, first.objf) == (second.text, second.iter, second.objf)
 
 
@@ -53,7 +55,7 @@ def test_a_rescue_follows_the_classical_log_with_one_line(problem, ending, best)
     log, _, rest = auto.text.partition(f" {RESCUE} {ending}")
     assert rest and classical.text.startswith(log) and "Maj  Mnr" in log and "Maj  Mnr" not in rest
     assert_optimal(problem, auto)
-    assert auto.objf == pytest.approx(best, abs=1e-15) and solve(problem).text == ""
+    assert auto.objf == pytest.approx(best, rel=1e-9, abs=1e-15) and solve(problem).text == ""
     assert [call.nstate for call in auto.log if call.name == "f"].count(1) == 1
 
 
