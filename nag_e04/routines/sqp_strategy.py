@@ -1,5 +1,6 @@
 """The Strategy of the NAG-named SQP routines: which method runs, and whose result is returned."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -130,5 +131,7 @@ class Methods:
             abs(sqp.status.first_objective),
             abs(sqp.qp.point.multipliers) @ sqp.qp.problem.tolerances,
         )
+        if self.problem.observations is not None:  # errors in f reach F multiplied by the residuals
+            terms = math.sqrt(terms * abs(old.objective))
         far = old.objective - new.objective > 1e4 * asked + slack + NOISE * terms
         return bool(far) or is_clearly_lower(new.objective + asked, old.objective, terms)
