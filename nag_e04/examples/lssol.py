@@ -1,4 +1,4 @@
-"""The example programs of E04NCF, E04NDF, E04NCA and E04NDA."""
+"""Dense linear least squares and convex quadratic programs: E04NCF, E04NDF, E04NCA and E04NDA."""
 
 from typing import Any, NamedTuple
 
