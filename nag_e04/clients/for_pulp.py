@@ -75,7 +75,7 @@ def _problem(lp: Any, variables: list[Any], constraints: list[Any]) -> SparsePro
         for items in (constraints, variables)
         for side, absent in (("getLb", -math.inf), ("getUb", math.inf))
     ]
-    names = [row.name for row in constraints]
+    names = [row.name or f"_C{i}" for i, row in enumerate(constraints, 1)]
     return SparseProblem(
         cost,
         SparseMatrix.from_entries(values, rows.astype(np.int64), columns.astype(np.int64), shape),
@@ -84,5 +84,5 @@ def _problem(lp: Any, variables: list[Any], constraints: list[Any]) -> SparsePro
         maximize=lp.sense == pulp.LpMaximize,
         name=lp.name,
         column_names=list(place),
-        row_names=names if all(names) and len(set(names)) == len(names) else None,
+        row_names=names if len(set(names)) == len(names) else None,
     )

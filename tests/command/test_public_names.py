@@ -26,7 +26,7 @@ def test_a_name_is_no_module_and_says_what_it_takes(name):
     thing = getattr(nag_e04, name)
     assert callable(thing) and thing.__doc__
     if inspect.isfunction(thing):
-        users_own = ("iuser", "ruser", "user", "cuser", "args", "kwargs")
+        users_own = ("iuser", "ruser", "user", "cuser", "xdata", "args", "kwargs")
         arguments = inspect.signature(thing).parameters.values()
         vague = [
             each.name
