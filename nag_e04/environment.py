@@ -1,4 +1,4 @@
-"""Reading an environment variable on every call of a solver, in a tenth of the time of `os.environ.get`."""
+"""What the process can find out about its surroundings."""
 
 import functools
 import os
@@ -8,5 +8,10 @@ _encoded, _decoded = functools.cache(os.fsencode), functools.lru_cache(os.fsdeco
 
 
 def get(name: str) -> str:
-    """Its value, or an empty string."""
+    """A variable, or an empty string. Every solve asks, so this takes a tenth of `os.environ.get`'s time."""
     return os.environ.get(name, "") if _data is None else _decoded(_data.get(_encoded(name), b""))
+
+
+def cores() -> int:
+    """How many processors this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -15,6 +15,7 @@ import numpy as np
 
 from nag_e04.api.progress import ProgressBar
 from nag_e04.api.result import Result, Status, make_result
+from nag_e04.environment import cores
 
 Solver = Callable[..., Result]
 
@@ -46,7 +47,7 @@ def solve_many(
     with ProgressBar(len(jobs), progress) as bar:
         if executor is not None:
             return _on_executor(jobs, executor, bar)
-        return _on_threads(jobs, workers or _cores(), bar)
+        return _on_threads(jobs, workers or cores(), bar)
 
 
 def _check(function: object, problems: object, executor: object, workers: object) -> None:
@@ -64,10 +65,6 @@ def _check(function: object, problems: object, executor: object, workers: object
             raise ValueError("give either executor or workers: an executor has its own workers")
         if not isinstance(workers, int | np.integer) or workers < 1:
             raise ValueError(f"workers must be a positive integer, not {workers!r}")
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class _Job:

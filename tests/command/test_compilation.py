@@ -136,3 +136,16 @@ def test_the_public_route_notices_a_changed_callee(start, tmp_path):
     (tmp_path / "callee.py").write_text(CALLEE.format(3.0))
     assert finish(start()) == ("3.0 True", 1)
     assert finish(start(NAG_E04_CACHE=str(tmp_path / "callee.py/cache")))[0] == "3.0 True"
+
+
+def test_the_command_compiles_a_family_and_refuses_what_it_cannot(tmp_path):
+    def run(family, **settings):
+        command = [sys.executable, "-m", "nag_e04", "compile", family]
+        return subprocess.run(command, env=os.environ | settings, capture_output=True, text=True, check=False)
+
+    done = run("dual")
+    assert done.returncode == 0 and "dual: ready in" in done.stdout
+    assert "there is no family 'duel'" in run("duel").stderr
+    (tmp_path / "file").touch()
+    refused = run("dual", NAG_E04_CACHE=str(tmp_path / "file/cache"))
+    assert refused.returncode == 2 and "set NAG_E04_CACHE to a writable folder" in refused.stderr
