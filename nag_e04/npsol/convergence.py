@@ -4,11 +4,10 @@ import math
 
 from nag_e04.jit import Vector, kernel
 from nag_e04.linalg.triangular import multiply_upper_transposed
-from nag_e04.linalg.vectors import dot, largest, norm
+from nag_e04.linalg.vectors import dot, norm
 from nag_e04.lssol import state as lssol
 from nag_e04.lssol.state import Solver, State
 from nag_e04.machine import EPS
-from nag_e04.npsol.merit import Merit
 from nag_e04.npsol.problem import Exit
 from nag_e04.npsol.state import RUNNING, Limits, Status
 
@@ -16,34 +15,40 @@ _NULL_STEP = EPS**0.9
 
 
 @kernel
-def test_convergence(qp: Solver, merit: Merit, limits: Limits, status: Status) -> None:
+def test_convergence(qp: Solver, nonlinear: int, limits: Limits, status: Status) -> None:
     """Compute the norms that the listing shows, and the three tests. With r the Optimality Tolerance:
 
     settled:     alpha |p| <= sqrt(r) (1 + |x|),  for the step that led to x
     stationary:  |Z'g| <= sqrt(r) (1 + max(1 + |F|, |g_FR|))
-    feasible:    no nonlinear constraint is violated, or off its bound in the working set, beyond tolerance
+    feasible:    every nonlinear residual is within its tolerance, and the other constraints of the working
+                 set are no further away than a settled step
     """
-    sizes, root = qp.working.sizes, math.sqrt(limits.optimality)
-    residuals = qp.point.row_scratch[: len(merit.c)]
-    _nonlinear_residuals(merit, residuals)
+    n, sizes, root = len(qp.working.order), qp.working.sizes, math.sqrt(limits.optimality)
+    short, residuals, linear = root * (1.0 + status.norm_x), qp.point.rates, len(qp.point.rates) - nonlinear
+    status.feasible = True
+    for j in range(len(residuals)):
+        residuals[j] = _residual(qp.problem.lower[j], qp.problem.upper[j], qp.working.states[j])
+        reach = 0.0 if j >= linear else short * (1.0 if j < n else qp.problem.norms[j - n])
+        if not residuals[j] <= qp.problem.tolerances[j] + reach:
+            status.feasible = False
     status.violation = norm(residuals)
-    status.norm_p = norm(qp.point.values[: len(qp.working.order)])
+    status.norm_p = norm(qp.point.values[:n])
     status.curvature = dot(qp.factors.residual, qp.factors.residual)
     status.norm_gz = norm(qp.factors.linear[: sizes.free - sizes.active])
     status.largest_norm_gz = max(status.largest_norm_gz, status.norm_gz)
     size = max(1.0 + abs(status.objective), norm(qp.factors.linear[: sizes.free]))
-    status.settled = status.distance <= root * (1.0 + status.norm_x)
-    status.stationary = status.norm_gz <= root * (1.0 + size)
-    status.feasible = largest(residuals) <= limits.nonlinear_tolerance
+    status.settled, status.stationary = status.distance <= short, status.norm_gz <= root * (1.0 + size)
 
 
 @kernel
-def _nonlinear_residuals(merit: Merit, residuals: Vector) -> None:
-    for i in range(len(residuals)):
-        if merit.states[i] > State.FREE:
-            residuals[i] = merit.c[i] - (merit.upper[i] if merit.states[i] == State.UPPER else merit.lower[i])
-        else:
-            residuals[i] = max(0.0, merit.lower[i] - merit.c[i], merit.c[i] - merit.upper[i])
+def _residual(lower: float, upper: float, state: int) -> float:
+    """A constraint's distance from its bound in the working set, or else its violation.
+
+    The bounds are those of the subproblem, in which its value is zero.
+    """
+    if state > State.FREE:
+        return abs(upper if state == State.UPPER else lower)
+    return max(0.0, lower, -upper)
 
 
 @kernel

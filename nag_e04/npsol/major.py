@@ -36,7 +36,7 @@ def major_iterations(sqp: Sqp) -> int:
             # 1. Find p and mu, and a merit function for which they give a direction of descent.
             pause = solve_subproblem(sqp)
             if pause == Pause.NONE:
-                test_convergence(qp, sqp.merit, limits, status)
+                test_convergence(qp, len(sqp.merit.c), limits, status)
                 if _goes_central(sqp):
                     status.stage = Stage.DERIVATIVES
                 else:

@@ -247,7 +247,7 @@ class Status(Record):
     norm_gz: float
     largest_norm_gz: float
     violation: float
-    """The norm of the residuals of the nonlinear constraints that are violated or in the working set."""
+    """The norm of the residuals of the constraints that are violated or in the working set."""
     settled: bool
     stationary: bool
     feasible: bool
