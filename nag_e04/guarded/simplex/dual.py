@@ -131,7 +131,7 @@ def _move_basics(
             value[i] -= step * alpha[i]
             weight[i] = _new_weight(weight[i], alpha[i] * reciprocal, leaving, tau[i], devex)
             set_merit(ranking, i, _merit(basics, i, tolerance))
-        control.work += 5 * column.fill.count + slots // 32
+        control.work += 5 * column.fill.count + slots // 128
 
 
 @kernel

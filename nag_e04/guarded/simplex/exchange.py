@@ -3,6 +3,7 @@
 import numpy as np
 
 from nag_e04.guarded.simplex.basis import add_to_rows
+from nag_e04.guarded.simplex.bits import list_nonzeros
 from nag_e04.guarded.simplex.factors import Factors, Packed, replace_column
 from nag_e04.guarded.simplex.state import NONBASIC, Basics, Control, Pause, Rows, Variables
 from nag_e04.guarded.simplex.triangle import Sparse
@@ -27,43 +28,36 @@ def form_row(
     rows: Rows, rho: Sparse, row_of_slot: IntVector, row: Packed, sums: Vector, control: Control
 ) -> None:
     """row = rho'M, as a sum of the rows of M that rho names."""
-    entries, listed, count, t = 0, 0, 0, 0
-    many = len(sums) // 3
+    listed, count, t, many = 0, 0, 0, len(sums) // 8
     if rho.fill.count * control.priced_entries > 2 * many * len(rows.end):
         many = -1
-    while t < rho.fill.count:  # list the sums as they arise, until they are too many
+    while t < rho.fill.count:  # list the sums as they are touched, until that is more work than finding them
         i, factor = row_of_slot[rho.indices[t]], rho.value[rho.indices[t]]
-        k, length = rows.start[i], rows.end[i] - rows.start[i]
-        if listed + length > many:
+        k = rows.start[i]
+        if listed + rows.end[i] - k > many:
             break
         while k < rows.end[i]:
-            j = rows.indices[k]
-            row.indices[listed] = j
-            listed += sums[j] == 0.0
+            j = row.indices[listed] = rows.indices[k]
             sums[j] += factor * rows.value[k]
-            k += 1
-        entries, t = entries + length, t + 1
-    if t == rho.fill.count:
-        for k in range(listed):
-            j = row.indices[k]
-            row.indices[count], row.value[count] = j, sums[j]
-            count += abs(sums[j]) > _TINY
-            sums[j] = 0.0
-    else:
+            listed, k = listed + 1, k + 1
+        t += 1
+    work = listed
+    if t < rho.fill.count:
         for rest in range(t, rho.fill.count):
             i, factor = row_of_slot[rho.indices[rest]], rho.value[rho.indices[rest]]
             k = rows.start[i]
-            entries += rows.end[i] - k
+            work += rows.end[i] - k
             while k < rows.end[i]:
                 sums[rows.indices[k]] += factor * rows.value[k]
                 k += 1
-        for j in range(len(sums)):
-            value = sums[j]
-            row.indices[count], row.value[count], sums[j] = j, value, 0.0
-            count += abs(value) > _TINY
-        listed = len(sums) // 2
+        listed, work = list_nonzeros(sums, len(sums), row.indices), work + len(sums) // 6
+    for k in range(listed):
+        j = row.indices[k]
+        value = sums[j]
+        row.indices[count], row.value[count], sums[j] = j, value, 0.0
+        count += abs(value) > _TINY
     control.row_entries = count
-    control.work += entries + 6 * rho.fill.count + listed + 3 * count
+    control.work += work + 6 * rho.fill.count + 2 * listed + 3 * count
 
 
 @inlined

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nag_e04.guarded.simplex.bits import allocate_bits
 from nag_e04.guarded.simplex.triangle import Triangle, allocate_triangle, form_stream
 from nag_e04.jit import Int32Vector, IntVector, Record, Vector, kernel
 from nag_e04.sqopt.lu.dense import eliminate_dense
@@ -58,7 +59,7 @@ class Factors(NamedTuple):
     spike: Packed
     """The column of the last `solve_column`, after L and before U."""
     pending: IntVector
-    """The slots that a sparse solve has yet to visit, 64 to a word. Empty between solves."""
+    """The slots that a sparse solve has yet to visit. Empty between solves."""
     sizes: Sizes
 
 
@@ -73,7 +74,7 @@ def allocate_factors(slots: int, done: Elimination) -> Factors:
         rows[1],
         Packed(indices[0], values[0]),
         Packed(indices[1], values[1]),
-        np.zeros(slots // 64 + 1, np.int64),
+        allocate_bits(slots),
         Sizes(),
     )
 

@@ -8,6 +8,8 @@ from nag_e04.jit import Vector, inlined, kernel
 
 _SHIFT = 5
 _BLOCK = 1 << _SHIFT
+_GROUP = 16
+"""So many ceilings can be tested at once."""
 
 
 class Ranking(NamedTuple):
@@ -19,7 +21,7 @@ class Ranking(NamedTuple):
 
 def allocate_ranking(size: int) -> Ranking:
     """Merits of zero."""
-    blocks = size // _BLOCK + 1
+    blocks = _GROUP * (size // (_BLOCK * _GROUP) + 1)
     return Ranking(np.zeros(blocks * _BLOCK), np.zeros(blocks))
 
 
@@ -37,20 +39,28 @@ def forget_ceilings(ranking: Ranking, size: int) -> None:
         ranking.ceiling[block] = np.inf
 
 
+@inlined
+def _largest_in(merit: Vector, block: int) -> float:
+    a = b = c = d = 0.0
+    for step in range(_BLOCK // 4):
+        i = block * _BLOCK + 4 * step
+        a, b, c, d = max(a, merit[i]), max(b, merit[i + 1]), max(c, merit[i + 2]), max(d, merit[i + 3])
+    return max(max(a, b), max(c, d))
+
+
 @kernel
 def best(ranking: Ranking) -> int:
     """The index of the largest merit, or -1 if none is positive."""
-    merit, largest, winner = ranking.merit, 0.0, -1
-    for block in range(len(ranking.ceiling)):
-        if ranking.ceiling[block] > largest:
-            a = b = c = d = 0.0
-            for step in range(_BLOCK // 4):
-                i = block * _BLOCK + 4 * step
-                a, b = max(a, merit[i]), max(b, merit[i + 1])
-                c, d = max(c, merit[i + 2]), max(d, merit[i + 3])
-            ranking.ceiling[block] = top = max(max(a, b), max(c, d))
-            if top > largest:
-                largest, winner = top, block
+    merit, ceiling, largest, winner = ranking.merit, ranking.ceiling, 0.0, -1
+    for group in range(len(ceiling) // _GROUP):
+        promising = False
+        for k in range(_GROUP):
+            promising |= ceiling[_GROUP * group + k] > largest
+        for block in range(_GROUP * group, _GROUP * (group + int(promising))):
+            if ceiling[block] > largest:
+                ceiling[block] = top = _largest_in(merit, block)
+                if top > largest:
+                    largest, winner = top, block
     if winner >= 0:
         for i in range(winner * _BLOCK, (winner + 1) * _BLOCK):
             if merit[i] == largest:

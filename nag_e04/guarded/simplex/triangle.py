@@ -7,17 +7,12 @@ branches, ordered so that neighbours do not wait for each other.
 
 from typing import NamedTuple
 
-import numpy as np
-
+from nag_e04.guarded.simplex.bits import GROUP, add_bit, is_empty_group, list_nonzeros, lowest_bit
 from nag_e04.jit import Int32Vector, IntVector, Record, Vector, inlined, kernel
 from nag_e04.sqopt.lu.elimination import Entries
 from nag_e04.sqopt.lu.storage import Lines, allocate_lines
 from nag_e04.sqopt.vectors import NEGLIGIBLE
 
-# The top six bits of 2^k times this de Bruijn number differ for each k, so a table gives k back.
-_DE_BRUIJN = 0x03F79D71B4CB0A89
-_BIT_NUMBER = np.argsort([((_DE_BRUIJN << k) >> 58) & 63 for k in range(64)])
-_ONE = np.int64(1)
 _LONG_LINE = 24
 
 
@@ -142,42 +137,40 @@ def _sweep(t: Triangle, v: Sparse, transposed: bool) -> None:
         for p in range(first, slots):
             value = y[p] - _line_times(t.rows, p, y)
             y[p] = value * scale[p] if len(scale) > 0 else value
-    count = 0
     for i in range(slots):
         y[i] = y[i] if abs(y[i]) > NEGLIGIBLE else 0.0
-    for i in range(slots - 1, -1, -1):
-        v.indices[count] = i
-        count += y[i] != 0.0
-    v.fill.count = count
+    v.fill.count = list_nonzeros(y, slots, v.indices)
 
 
 @inlined
 def _follow(lines: Lines, scale: Vector, v: Sparse, slots: int, backwards: bool, pending: IntVector) -> int:
-    """Visit only the slots that a nonzero reaches. They wait in `pending`, as bits."""
+    """Visit only the slots that a nonzero reaches. They wait in the set `pending`."""
     y, count, work = v.value, 0, 0
-    mirror, words = 63 if backwards else 0, (slots + 63) >> 6
+    mirror, groups = 63 if backwards else 0, (slots - 1) // (64 * GROUP) + 1
     for k in range(v.fill.count):
-        i = v.indices[k]
-        pending[i >> 6] |= _ONE << ((i & 63) ^ mirror)
-    for step in range(words):
-        word = words - 1 - step if backwards else step
-        while pending[word] != 0:
-            bits = pending[word]
-            pending[word] = bits & (bits - 1)
-            p = 64 * word + (_BIT_NUMBER[(((bits & -bits) * _DE_BRUIJN) >> 58) & 63] ^ mirror)
-            y[p] = value = y[p] * scale[p] if len(scale) > 0 else y[p]
-            if abs(value) > NEGLIGIBLE:
-                v.indices[count], k = p, lines.start[p]
+        add_bit(pending, v.indices[k], mirror)
+    for step in range(groups):
+        group = groups - 1 - step if backwards else step
+        if is_empty_group(pending, group):
+            continue
+        for place in range(GROUP):
+            word = GROUP * group + (GROUP - 1 - place if backwards else place)
+            while pending[word] != 0:
+                bits = pending[word]
+                pending[word], p = bits & (bits - 1), 64 * word + (lowest_bit(bits) ^ mirror)
+                value = y[p] * scale[p] if len(scale) > 0 else y[p]
+                if not abs(value) > NEGLIGIBLE:
+                    y[p] = 0.0
+                    continue
+                y[p], v.indices[count], k = value, p, lines.start[p]
                 count, work = count + 1, work + lines.end[p] - k
                 while k < lines.end[p]:  # not a `range`, which would be unrolled for lines far longer
                     i = lines.indices[k]
                     y[i] -= value * lines.value[k]
-                    pending[i >> 6] |= _ONE << ((i & 63) ^ mirror)
+                    add_bit(pending, i, mirror)
                     k += 1
-            else:
-                y[p] = 0.0
     v.fill.count = count
-    return work + words // 2 + 12 * count
+    return work + groups + 12 * count
 
 
 @kernel
