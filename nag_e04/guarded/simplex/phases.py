@@ -39,6 +39,7 @@ class Phases:
 
     def __init__(self, tableau: Tableau, monitor: Monitor, race: Race | None = None) -> None:
         self.tableau, self.monitor, self.control, self._race = tableau, monitor, monitor.control, race
+        self._priced = tableau.m + _FEW_TO_PRICE
 
     def optimize(self, cold: bool = False) -> Outcome:
         """Iterate until the basis is optimal for the true costs and bounds, or a ray is found.
@@ -114,18 +115,14 @@ class Phases:
         t, v, control, program = self.tableau, self.tableau.v, self.control, self.tableau.program
         ranking, points = allocate_ranking(t.slots), allocate_breakpoints(len(v.x))
         control.edge_work = control.other_work = 0.0
-        control.row_work, priced = 0, t.m + _FEW_TO_PRICE
+        control.row_work = 0
 
         def renew() -> None:
-            if t.refresh_costs()[0] > control.optimality:
+            violation = t.refresh_costs()[0]
+            if violation > control.optimality:
                 t.compiled(dual.make_dual_feasible)(v, control.optimality, True)
             t.refresh_values()
-            if t.is_partly_priced or control.row_work > control.last_row_work:
-                t.price_only(priced)
-            control.row_work = 0
-            control.last_row_work = (
-                _PRICING_PATIENCE * control.factor_work if t.n > 2 * priced + t.m else 2**62
-            )
+            self._choose_priced(missed_some=violation > _PERTURBATION)
 
         def iterate() -> int:
             run = t.compiled(dual.dual_iterations, self._sweeps())
@@ -148,6 +145,21 @@ class Phases:
         finally:
             t.restore_costs()
             t.price_all()
+
+    def _choose_priced(self, missed_some: bool) -> None:
+        """Price few columns of a wide program, or more if a column left out turned out to matter."""
+        t, control = self.tableau, self.control
+        if missed_some and t.is_partly_priced:
+            self._priced *= 4
+        wide = t.n > 2 * self._priced + t.m
+        if wide and (t.is_partly_priced or control.row_work > control.last_row_work):
+            t.price_only(self._priced)
+        else:
+            t.price_all()
+        control.row_work, control.last_row_work = (
+            0,
+            _PRICING_PATIENCE * control.factor_work if wide else 2**62,
+        )
 
     def _primal(self, widening: float) -> Vector | None:
         """From a feasible basis, lower the objective. Returns a ray if it falls for ever."""
