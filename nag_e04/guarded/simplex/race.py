@@ -12,9 +12,9 @@ from nag_e04.guarded.presolve import Program
 from nag_e04.guarded.simplex.problem import Rival
 from nag_e04.guarded.simplex.tableau import Tableau
 
-_SECONDS_OF_WORK = 1.25e-9
+_SECONDS_OF_WORK = 1e-9
 _ITERATIONS_A_VIOLATION = 4
-_FASTEST_RIVAL = 1200
+_FASTEST_RIVAL = 1800
 """No rival takes less work than this for each entry and variable, so a shorter forecast sets none up."""
 _WORTH_ASKING = 2_500_000
 
