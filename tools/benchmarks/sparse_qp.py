@@ -17,7 +17,6 @@ from tools.timing import Case, Comparison, seconds
 
 _ACCURACY = 1e-6
 _TARGET, _WORST_ALLOWED = 2.0, 10.0
-_QUICK_BYTES = 6_000
 
 
 def _as_scipy(matrix: SparseMatrix | None) -> Any:
@@ -69,7 +68,7 @@ def _families(*scales: float) -> list[Case]:
 
 
 def run(quick: bool) -> Iterator[Comparison]:
-    """Each family at three sizes and seeds, and at ten times its usual size; or only small problems."""
+    """Each family at three sizes and seeds, and at ten times its size. `quick` takes a sample."""
     solve(next(iter(FAMILIES))(100, 0))  # compiles
     yield _comparison("solve on QP families", _families(0.3) if quick else _families(1, 0.3, 2))
     if not quick:
@@ -77,7 +76,6 @@ def run(quick: bool) -> Iterator[Comparison]:
     if PROBLEMS.is_dir():
         cases = [
             _time_both(case.name, read_mps(case.path, warn=False), case.objective)
-            for case in sparse_problems.cases(PROBLEMS / "maros")
-            if not (quick and case.path.stat().st_size > _QUICK_BYTES)
+            for case in list(sparse_problems.cases(PROBLEMS / "maros"))[:: 5 if quick else 1]
         ]
         yield _comparison("solve on Maros-Meszaros", cases)

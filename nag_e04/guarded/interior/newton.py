@@ -16,6 +16,8 @@ GREATEST_SHIFT, LEAST_SHIFTS = 1e-9, 1e-24
 _FORCING, _ROUNDING = 0.1, 1e-12
 """A step may leave an error of this share of the present residual, or else of the solution's size."""
 _REFINEMENTS, _ATTEMPTS = 4, 4
+_EARLY = 1e-3
+"""While the error is above this and falling, the factors are accurate enough to go unchecked."""
 
 
 @kernel
@@ -33,11 +35,15 @@ def take_step(model: Model, system: System, at: Iterate, sides: Sides, progress:
         spoilt = factorize_system(model, system, at, sides, progress)
         _direction(model, system, at, sides, 0)
         share = _aim(sides, progress.mu)
-        if _direction(model, system, at, sides, _REFINEMENTS) * _FORCING < 3.0 or spoilt == 0:
+        easy = spoilt == 0 and progress.idle == 0 and progress.error > _EARLY
+        refinements = 0 if easy else _REFINEMENTS
+        if _direction(model, system, at, sides, refinements) * _FORCING < 3.0 or spoilt == 0:
             break
         progress.rho, progress.delta = 30.0 * progress.rho, 30.0 * progress.delta
         progress.least_shifts = progress.rho * progress.delta
-    primal, dual = _recentre(model, system, at, sides, share**3 * progress.mu, progress.correctors)
+    primal, dual = _recentre(
+        model, system, at, sides, share**3 * progress.mu, progress.correctors, refinements
+    )
     fraction = 1.0 - min(max(0.1 * share, 1e-4), 0.005)
     primal, dual = min(1.0, fraction * primal), min(1.0, fraction * dual)
     add_multiple(t, primal, dt)
@@ -121,7 +127,7 @@ def _aim(sides: Sides, mu: float) -> float:
 
 @kernel
 def _recentre(
-    model: Model, system: System, at: Iterate, sides: Sides, centre: float, most: int
+    model: Model, system: System, at: Iterate, sides: Sides, centre: float, most: int, refinements: int
 ) -> tuple[float, float]:
     """Correct the products t z that a longer step would take far from `centre`. Returns the longest steps."""
     t, z, dt, dz = sides.t, sides.z, sides.dt, sides.dz
@@ -136,7 +142,7 @@ def _recentre(
         for k in range(len(t)):
             product = (t[k] + longer_primal * dt[k]) * (z[k] + longer_dual * dz[k])
             sides.target[k] += max(min(max(product, 0.1 * centre), 10.0 * centre) - product, -10.0 * centre)
-        _direction(model, system, at, sides, _REFINEMENTS)
+        _direction(model, system, at, sides, refinements)
         longer_primal, longer_dual = _reach(t, dt), _reach(z, dz)
         gain = longer_primal + longer_dual - primal - dual
         if not gain > 0.0:
