@@ -4,7 +4,8 @@
 
 The ```python blocks of a page run in order, in one namespace and in an empty folder. A ```text block
 straight after one is its output, in which a line of three dots stands for any lines. With --update, such
-blocks are rewritten if they differ, and so are the pictures that the page both makes and shows.
+blocks are rewritten if they differ, and so are the pictures that the page both makes and shows. The ```text
+block after a ```fortran one is the data on unit 5.
 """
 
 import argparse
@@ -16,14 +17,15 @@ import tempfile
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import units
+from nag_e04.routines.option_routines import start_afresh
+
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [
-    ROOT / "README.md",
-    *(ROOT / "docs" / name for name in ("python.md", "traces.md", "dense.md", "examples.md")),
-    *(ROOT / "docs" / f"lesson-{method}.md" for method in ("dense", "sqp", "sparse")),
-]
+MANUAL = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [page for page in MANUAL if "```python" in page.read_text(encoding="utf-8")]
 
 _EXAMPLE = re.compile(r"^```python\n(?P<code>.*?)^```\n(?:\n*```text\n(?P<shown>.*?)^```\n)?", re.M | re.S)
+_DECK = re.compile(r"^```fortran\n.*?^```text\n(.*?)^```", re.M | re.S)
 
 
 class Difference(NamedTuple):
@@ -39,9 +41,11 @@ def run_page(page: Path, folder: Path) -> list[Difference]:
     """Run the examples with `folder` as the working directory."""
     text, differences = page.read_text(encoding="utf-8"), []
     namespace: dict[str, Any] = {"__name__": "__main__"}
+    start_afresh()
     for example in _EXAMPLE.finditer(text):
         line, output = text.count("\n", 0, example.start("code")), io.StringIO()
-        with contextlib.chdir(folder), contextlib.redirect_stdout(output):
+        with contextlib.chdir(folder), contextlib.redirect_stdout(output), units.scope():
+            units.attach(5, io.StringIO("".join(_DECK.findall(text))))
             exec(compile("\n" * line + example["code"], str(page), "exec"), namespace)
         printed = "".join(f"{each.rstrip()}\n" for each in output.getvalue().splitlines())
         if example["shown"] is not None and not _shows(example["shown"], printed):

@@ -1,4 +1,4 @@
-"""The classical SQP method, for smooth problems with dense constraints. Internal; see docs/sqp-method.md."""
+"""The classical SQP method, for smooth problems with dense constraints. Internal; see docs/lesson-sqp.md."""
 
 from nag_e04.npsol.driver import Run, check_derivatives, solve
 from nag_e04.npsol.events import Intervals, Iteration, MinorIteration, SubproblemEnd, Watch

@@ -1,1 +1,1 @@
-"""The inertia-controlling method of E04NFF and E04MFF: see docs/general-qp.md."""
+"""The inertia-controlling method of E04NFF and E04MFF: see docs/dense.md."""

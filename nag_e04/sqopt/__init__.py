@@ -1,4 +1,4 @@
-"""The classical sparse LP and QP method of E04NKF and E04NQF. Internal; see docs/sparse-method.md."""
+"""The classical sparse LP and QP method of E04NKF and E04NQF. Internal; see docs/lesson-sparse.md."""
 
 from nag_e04.sqopt.driver import solve
 from nag_e04.sqopt.events import Event, Factorization, Iteration, Note, Remark, Scaling, Snapshot, Watch

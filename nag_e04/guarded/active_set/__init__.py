@@ -1,4 +1,4 @@
-"""The guarded primal simplex and reduced-gradient method. Internal; see docs/sparse-method.md.
+"""The guarded primal simplex and reduced-gradient method. Internal; see docs/guarded.md.
 
 It takes the problems, starts and observers of `nag_e04.sqopt`, whose steps it calls from loops of its own.
 """

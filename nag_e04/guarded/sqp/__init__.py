@@ -1,4 +1,4 @@
-"""The guarded SQP method: see docs/nonlinear.md."""
+"""The guarded SQP method: see docs/guarded.md."""
 
 from nag_e04.guarded.sqp.driver import Outcome, solve, solve_in_full
 
