@@ -1,11 +1,11 @@
 """E04UCF beside SciPy's SLSQP on the 115 Hock-Schittkowski problems of S2MPJ (in the package optiprofiler).
 
-    python -m tools.hock_schittkowski [NAME ...] [--derivative-level 0] [--strategy guarded] [--option STRING]...
+    python -m tools.hock_schittkowski [NAME ...] [--derivative-level 0] [--strategy guarded] [--python]
 
 Solved means feasible to 1e-6, and within 1e-4 (relative to at least 1) of the best known value: the least of
 those that the problem's file records and the two solvers find. E04UCF keeps its default options; SLSQP is
 given 500 iterations and ftol = 1e-10. Exit 0 if E04UCF solves more, and never returns IFAIL = 0 at a point
-that fails the optimality conditions.
+that fails the optimality conditions. With --python, `minimize` takes the place of E04UCF.
 """
 
 import argparse
@@ -144,30 +144,46 @@ def solve(problem: Problem, derivatives: bool, options: Sequence[str] = ()) -> A
     return Answer(x, iterations, ifail, multipliers)
 
 
+def _scipy_call(problem: Problem, derivatives: bool, linear: int) -> dict[str, Any]:
+    """The arguments of a `minimize` that is told of so many `linear` rows."""
+    n, lower, upper = problem.sizes.n, problem.lower, problem.upper
+    first = n + linear
+    rows = [optimize.LinearConstraint(problem.a, lower[n:first], upper[n:first])] if linear else []
+    if first < len(lower):
+        jacobian = (lambda x: problem.rows(x, True)[1][linear:]) if derivatives else "2-point"
+        limits = lower[first:], upper[first:]
+        rows.append(
+            optimize.NonlinearConstraint(lambda x: problem.rows(x, False)[0][linear:], *limits, jacobian)
+        )
+    return {
+        "fun": lambda x: problem.objective(x, False)[0],
+        "x0": problem.x0,
+        "jac": (lambda x: problem.objective(x, True)[1]) if derivatives else None,
+        "bounds": optimize.Bounds(lower[:n], upper[:n]),
+        "constraints": rows,
+    }
+
+
+def minimize(problem: Problem, derivatives: bool, options: Sequence[str] = ()) -> Answer:
+    """By our `minimize`."""
+    call = _scipy_call(problem, derivatives, problem.sizes.nclin)
+    result = nag_e04.minimize(**call, options=dict.fromkeys(options))
+    return Answer(result.x, result.nit, int(result.status), result.multipliers)
+
+
 def slsqp(problem: Problem, derivatives: bool) -> Answer:
     """By SciPy."""
-    n = problem.sizes.n
-    rows = optimize.NonlinearConstraint(
-        lambda x: problem.rows(x, False)[0],
-        problem.lower[n:],
-        problem.upper[n:],
-        (lambda x: problem.rows(x, True)[1]) if derivatives else "2-point",
-    )
-    result = optimize.minimize(
-        lambda x: problem.objective(x, False)[0],
-        problem.x0,
-        jac=(lambda x: problem.objective(x, True)[1]) if derivatives else None,
-        bounds=optimize.Bounds(problem.lower[:n], problem.upper[:n]),
-        constraints=[rows] if len(problem.lower) > n else [],
-        method="SLSQP",
-        options={"maxiter": 500, "ftol": 1e-10},
-    )
+    options = {"maxiter": 500, "ftol": 1e-10}
+    result = optimize.minimize(**_scipy_call(problem, derivatives, 0), method="SLSQP", options=options)
     return Answer(result.x, result.nit, result.status)
 
 
-def _compare(problem: Problem, derivatives: bool, options: Sequence[str]) -> tuple[bool, bool, bool]:
+def _compare(
+    problem: Problem, derivatives: bool, options: Sequence[str], python: bool
+) -> tuple[bool, bool, bool]:
     """Print one line. Returns whether each solver has solved the problem, and whether IFAIL = 0 was wrong."""
-    ours, theirs = solve(problem, derivatives, options), slsqp(problem, derivatives)
+    ours = (minimize if python else solve)(problem, derivatives, options)
+    theirs = slsqp(problem, derivatives)
     values = [
         problem.objective(each.x, False)[0] if problem.violation(each.x) <= FEASIBLE else np.inf
         for each in (ours, theirs)
@@ -189,6 +205,7 @@ def main() -> int:
     parser.add_argument("names", metavar="NAME", nargs="*", help="such as HS71 (default: all)")
     parser.add_argument("--derivative-level", type=int, choices=(0, 3), default=3)
     parser.add_argument("--strategy", choices=("auto", "classical", "guarded"))
+    parser.add_argument("--python", action="store_true", help="run minimize")
     parser.add_argument("--option", action="append", default=[], help="for E04UCF")
     arguments, source = parser.parse_args(), _source_folder()
     sys.path += [str(source), str(source / "python_problems")]
@@ -197,11 +214,12 @@ def main() -> int:
         parser.error(f"there is no problem {min(unknown)!r}")
     names = arguments.names or sorted(files, key=lambda name: int(name[2:]))
     warnings.simplefilter("ignore")
-    print("       IFAIL  iter          E04UCF            SLSQP             best")
+    solver, exact = "minimize" if arguments.python else "E04UCF", arguments.derivative_level == 3
+    print(f"       IFAIL  iter{solver:>16}            SLSQP             best")
     options = [f"Strategy = {arguments.strategy}"] * bool(arguments.strategy) + arguments.option
-    outcomes = [_compare(Problem(files[name]), arguments.derivative_level == 3, options) for name in names]
+    outcomes = [_compare(Problem(files[name]), exact, options, arguments.python) for name in names]
     ours, theirs, wrong = map(sum, zip(*outcomes, strict=True))
-    print(f"Solved of {len(names)}: E04UCF {ours}, SLSQP {theirs}. Wrongly called optimal: {wrong}")
+    print(f"Solved of {len(names)}: {solver} {ours}, SLSQP {theirs}. Wrongly called optimal: {wrong}")
     return 0 if not wrong and (ours > theirs or ours == len(names)) else 1
 
 

@@ -1,9 +1,10 @@
 """E04UPF beside MINPACK on NIST's nonlinear regressions, from both starts.
 
-    python -m tools.nist_nonlinear FOLDER [--strategy guarded] [--option STRING]...
+    python -m tools.nist_nonlinear FOLDER [--strategy guarded] [--python] [--option STRING]...
 
 FOLDER holds the .dat files of the NIST Statistical Reference Datasets. A run counts if it gets four digits
-of every certified parameter. Exit 0 if E04UPF does so at least as often as MINPACK.
+of every certified parameter. Exit 0 if E04UPF does so at least as often as MINPACK. With --python,
+`curve_fit` takes the place of E04UPF. It gets no Jacobian, and its standard errors must have two digits too.
 """
 
 import argparse
@@ -118,6 +119,19 @@ def fit(problem: Regression, start: Vector, options: Sequence[str] = ()) -> tupl
     return b, iterations, ifail
 
 
+def curve_fit(problem: Regression, start: Vector, options: Sequence[str] = ()) -> tuple[Vector, int, int]:
+    """As `fit`. In place of IFAIL, 1 says that the covariance is not that of J at the certified values."""
+    with np.errstate(all="ignore"):
+        b, covariance, details, _, _ = nag_e04.curve_fit(
+            lambda x, *b: MODELS[problem.name](np.array(b), x), problem.x, problem.y, start,
+            options=dict.fromkeys(options), full_output=True,
+        )  # fmt: skip
+    scaled, residuals = problem.jacobian(problem.certified) * problem.certified, details["fvec"]
+    errors = np.linalg.norm(np.linalg.pinv(scaled), axis=1) * np.abs(problem.certified)
+    errors *= np.sqrt(residuals @ residuals / (len(residuals) - len(b)))
+    return b, details["result"].nit, int(not np.allclose(np.sqrt(covariance.diagonal()), errors, 1e-2, 0.0))
+
+
 def minpack(problem: Regression, start: Vector) -> Vector:
     """The parameters that MINPACK finds when neither its tolerances nor its limit hold it back."""
     from scipy.optimize import least_squares
@@ -131,21 +145,24 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--strategy", choices=("auto", "classical", "guarded"))
+    parser.add_argument("--python", action="store_true", help="run curve_fit")
     parser.add_argument("--option", action="append", default=[], help="after Major Iteration Limit = 1000")
     arguments = parser.parse_args()
     problems = [read(path) for path in sorted(arguments.folder.glob("*.dat")) if path.stem in MODELS]
     if not problems:
         parser.error(f"{arguments.folder} holds none of NIST's nonlinear data sets")
     options = [f"Strategy = {arguments.strategy}"] * bool(arguments.strategy) + arguments.option
+    solver, name = (curve_fit, "curve_fit") if arguments.python else (fit, "E04UPF")
     ours = theirs = 0
     print("data set   start  IFAIL   iter  digits  MINPACK")
     for problem in problems:
         for number, start in enumerate(problem.starts, 1):
-            b, iterations, ifail = fit(problem, start, ["Major Iteration Limit = 1000", *options])
+            b, iterations, ifail = solver(problem, start, ["Major Iteration Limit = 1000", *options])
             digits = problem.digits(b), problem.digits(minpack(problem, start))
-            ours, theirs = ours + (digits[0] >= DIGITS), theirs + (digits[1] >= DIGITS)
+            ours += digits[0] >= DIGITS and not (arguments.python and ifail)
+            theirs += digits[1] >= DIGITS
             print(f"{problem.name:10} {number:5} {ifail:6} {iterations:6} {digits[0]:7.1f} {digits[1]:8.1f}")
-    print(f"Four digits in {2 * len(problems)} runs: E04UPF {ours}, MINPACK {theirs}")
+    print(f"Four digits in {2 * len(problems)} runs: {name} {ours}, MINPACK {theirs}")
     return 0 if ours >= theirs else 1
 
 
