@@ -7,7 +7,7 @@ from nag_e04.guarded.sqp.state import Sqp
 from nag_e04.guarded.verdict import NOISE, Accuracy, Claim, Finding, Rows, judge_point
 from nag_e04.jit import Vector, entry, kernel
 from nag_e04.linalg.products import add_combination
-from nag_e04.linalg.vectors import copy, norm
+from nag_e04.linalg.vectors import copy, dot, norm
 from nag_e04.npsol.problem import OPTIMALITY_TOLERANCE
 
 _LEAST_SIZE = 1e-3
@@ -30,8 +30,10 @@ def is_settled(sqp: Sqp) -> bool:
     terms, gain = size if len(sqp.fit.missed) > 0 else sqp.status.terms, search.curvature
     for j in range(len(sqp.iterate.values) - len(sqp.trial.c)):
         gain += max(0.0, -sqp.qp.point.values[j] * sqp.qp.point.multipliers[j])
-    negligible = max(min(tolerance, OPTIMALITY_TOLERANCE) * terms, tolerance * min(1.0, terms)) + search.noise
-    search.vanishing = gain >= 0.02 * size and search.length < 0.1 and sqp.status.decline <= 1.0
+    negligible = max(min(tolerance, OPTIMALITY_TOLERANCE) * terms, tolerance * min(1.0, terms))
+    negligible += search.least_noise
+    share = -dot(sqp.iterate.gradient, sqp.qp.point.values) / size if size > 0.0 else 1.0
+    search.vanishing = 0.02 <= share <= 100.0 and search.length < 0.1 and sqp.status.decline <= 1.0
     small = gain <= negligible
     if sqp.curvature.modified and search.length > max(sqp.status.distance, sqp.limits.slope_error):
         return False  # the steps grow where F does not curve upwards: x is leaving a saddle
@@ -40,12 +42,14 @@ def is_settled(sqp: Sqp) -> bool:
     if not (search.vanishing or (small and search.length <= math.sqrt(tolerance))):
         return False
     x, lengths, typical, level = sqp.iterate.values, sqp.work[:n], sqp.scales.typical, 0.0
+    least = math.inf
     for j in range(n):
         lengths[j] = norm(sqp.qp.model.r[: j + 1, j])
-        level = max(level, lengths[j] * max(abs(x[j]), _LEAST_SIZE * typical[j]))
+        level, least = max(level, lengths[j] * abs(x[j])), min(least, lengths[j] * typical[j])
+    level = max(level, _LEAST_SIZE * least)
     slow = sqp.status.decline > 0.05
-    share = tolerance * max(1e-5 if slow else 0.0, 10.0 * tolerance)
-    if search.vanishing and gain + size <= share * level * level:
+    negligible = tolerance * max(1e-5 if slow else 0.0, 10.0 * tolerance) * level * level
+    if search.vanishing and gain + size <= negligible:
         return True
     small, level = small or (slow and search.vanishing), max(level, math.sqrt(terms))
     for j in range(n):  # a typical size is cut down if H shows that a far smaller move matters
@@ -79,7 +83,7 @@ def examine(sqp: Sqp, stuck: bool, measured: bool, leniency: float) -> int:
     values, lower, upper, gradient, _ = sqp.iterate
     limits, sizes, point = sqp.limits, sqp.scales.sizes, sqp.qp.point
     n, total, first = len(gradient), len(values), len(values) - len(sqp.trial.c)
-    terms, noise = sqp.work[4 * total : 4 * total + n], 10.0 * sqp.search.noise if stuck else 0.0
+    terms, noise = sqp.work[4 * total : 4 * total + n], 10.0 * sqp.search.least_noise if stuck else 0.0
     optimality = leniency * max(math.sqrt(limits.optimality), 10.0 * limits.slope_error if stuck else 0.0)
     most = _greatest_credible_effect(sqp, measured)
     for j in range(n):

@@ -104,7 +104,7 @@ class _Iterations:
         once p is hardly longer than their intervals; nor on a damping term that has not been dropped once."""
         run, sqp = self.run, self.sqp
         plan = run.plan_step(sqp)
-        if run.evaluator.differences and (plan != _SEARCH or sqp.search.length < 30.0 * sqp.limits.shortest):
+        if run.evaluator.differences and (plan != _SEARCH or sqp.search.length < 100.0 * sqp.limits.shortest):
             plan = run.plan_step(sqp) if self._use_central_differences() else plan
         curvature = sqp.curvature
         if _SETTLED <= plan <= _STILL and curvature.fresh and curvature.damping and not curvature.released:
@@ -149,7 +149,7 @@ class _Iterations:
     def _restart_if_new(self) -> bool:
         """Measure the functions and start afresh, unless that has been done at a point as good."""
         run, sqp, (objective, infeasibility) = self.run, self.sqp, self._restarted_at
-        if abs(sqp.status.objective - objective) <= 1e-8 * sqp.status.terms + 10.0 * sqp.search.noise:
+        if abs(sqp.status.objective - objective) <= 1e-8 * sqp.status.terms + 10.0 * sqp.search.least_noise:
             if abs(sqp.search.infeasibility - infeasibility) <= 1e-8 + 1e-3 * infeasibility:
                 return False
         self._restarted_at = sqp.status.objective, sqp.search.infeasibility

@@ -125,12 +125,12 @@ class Differences:
             self.shares[columns] = np.where(
                 found.intervals > 0.0, found.intervals / sizes[columns], self.shares[columns]
             )
+            limits.shortest = 0.0 if self.central else float((self.intervals(False) / sizes).min())
         else:
             found = probe.differentiate(
                 columns, self.intervals(self.central)[columns], self.missing, self.central
             )
         limits.slope_error = limits.precision ** (2 / 3 if self.central else 0.5)
-        limits.shortest = 0.0 if self.central else limits.slope_error
         return found.slopes
 
     def intervals(self, central: bool) -> Vector:

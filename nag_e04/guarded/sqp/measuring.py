@@ -29,6 +29,7 @@ def measure_sizes(run: Run, start: Vector, caps: Vector) -> Vector:
     """
     sqp, probe, columns = run.sqp, run.probe_at_iterate(), np.flatnonzero(caps == 0.0)
     sizes, rows, curvatures = run.sizes()[columns], len(sqp.trial.c), np.zeros(run.n)
+    sizes = np.where(run.x[columns] == 0.0, np.minimum(sizes, 1.0), sizes)  # a guess may be wildly large
     every = np.ones((len(probe.centre), run.n), np.bool_)
     found = probe.survey(columns, usual_share(sqp.limits.precision) * sizes, every, sizing=True)
     with np.errstate(all="ignore"):
@@ -41,7 +42,11 @@ def measure_sizes(run: Run, start: Vector, caps: Vector) -> Vector:
         caps[columns] = _lengths(run, found, own, run.x[columns])
         multipliers = run.estimate.multipliers[len(run.problem.lower) - rows :, None]
         curvatures[columns] = column_sums(np.vstack((own, -multipliers * found.curvatures[:rows])))
-    if run.x_scale is None:
+    if run.x_scale is None and sqp.penalty.elastic:  # F counts for nothing, and may well have vanished
+        sqp.scales.typical[columns] = np.maximum(sqp.scales.typical, np.where(caps < math.inf, caps, 0.0))[
+            columns
+        ]
+    elif run.x_scale is None:
         select(choose_sizes, run.work)(sqp, start, caps)
     sqp.scales.sensitivity[columns] = (np.abs(curvatures) * run.sizes())[columns]
     return curvatures
@@ -55,8 +60,9 @@ def _lengths(run: Run, found: Estimates, own: Vector, x: Vector) -> Vector:
     terms = column_sums(np.abs(sqp.qp.model.normals[:, first - run.n : -1] * run.x[:, None]))
     terms += np.minimum(np.abs(values - lower), np.abs(values - upper))
     level = max(sqp.status.terms, (bends[-1] * x * x).max())
-    level = level or np.where(own != 0.0, found.slopes[-1] ** 2 / bends[-1], 0.0).max()
-    lengths = np.sqrt(np.append(terms, level)[:, None] / bends)
+    sloping = (own != 0.0) & (np.abs(found.slopes[-1]) > 1e-6 * bends[-1] * found.intervals)
+    level = level or np.where(sloping, found.slopes[-1] ** 2 / bends[-1], 0.0).max()
+    lengths = np.sqrt(np.append(terms, 0.0 if sqp.penalty.elastic else level)[:, None] / bends)
     return np.asarray(np.where(lengths > 0.0, lengths, math.inf).min(axis=0))
 
 
@@ -67,19 +73,25 @@ def measure_noise(run: Run) -> bool:
     intervals = usual_share(sqp.limits.precision) * run.sizes()
     if differences and differences.shares is not None:
         intervals = np.minimum(intervals, differences.intervals(True))
-    errors = probe.noise(intervals)
+    errors, changes = probe.noise(intervals)
     with np.errstate(all="ignore"):
-        terms = np.abs(probe.centre[:rows]) + sizes[len(sizes) - rows :]
+        terms = np.abs(probe.centre[:rows]) + sizes[len(sizes) - rows :] + changes[:rows]
         shares = np.where(terms > 0.0, errors[:rows] / terms, 0.0).tolist()
         if run.is_fit:
             residuals = sqp.iterate.f - sqp.fit.observations
             noise = math.hypot(*(errors[rows:] * (np.abs(residuals) + errors[rows:])).tolist())
-            level = (np.abs(sqp.iterate.f) + column_sums((np.abs(sqp.fit.jacobian) * sizes[: run.n]).T)).max()
-        else:
+            level = column_sums((np.abs(sqp.fit.jacobian) * sizes[: run.n]).T) + np.abs(sqp.iterate.f)
+            size, level = max(np.abs(sqp.iterate.f).max(), math.sqrt(2.0 * run.first_objective)), level.max()
+        else:  # F may be small by cancellation, and its terms large by slopes that are all noise
             hidden = min(abs(run.first_objective), (sqp.scales.sensitivity * sizes[: run.n]).max())
-            noise, level = errors[rows], max(abs(sqp.status.objective), hidden)
-        precision = max([*shares, errors[rows:].max() / level if level > 0.0 else 0.0])
-    if not precision <= _MOST_NOISE or (precision <= sqp.limits.precision and noise <= sqp.search.noise):
+            size = max(abs(sqp.status.objective), hidden)
+            noise, level = errors[rows], max(sqp.status.terms, size)
+        error, change = errors[rows:].max(), changes[rows:].max()
+        roughness, precision = (
+            max([*shares, error / (each + change) if error else 0.0]) for each in (size, level)
+        )
+    run.roughness = roughness
+    if not roughness <= _MOST_NOISE or (precision <= sqp.limits.precision and noise <= sqp.search.noise):
         return False
     sqp.limits.precision, sqp.limits.least_noise = max(precision, sqp.limits.precision), noise
     return True

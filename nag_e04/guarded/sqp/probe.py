@@ -205,15 +205,19 @@ class Probe:
             if not len(at):
                 break
 
-    def noise(self, intervals: Vector) -> Vector:
-        """The error in each row, from fourth differences along a line beside x. A kink at x adds nothing."""
+    def noise(self, intervals: Vector) -> tuple[Vector, Vector]:
+        """The error in each row, from sixth differences along a line beside x, and its change along that line.
+
+        A kink at x adds nothing.
+        """
         above, below = self.upper - self.x, self.x - self.lower
         move = intervals * (0.5 + 0.5 * np.abs(pattern(len(self.x), 1)))
-        move = np.where(above >= below, np.minimum(move, above / 10), -np.minimum(move, below / 10))
+        move = np.where(above >= below, np.minimum(move, above / 12), -np.minimum(move, below / 12))
         with np.errstate(all="ignore"):
-            samples = np.array([self.values_at(self.x + k * move) for k in range(1, 10)])
-            errors: Vector = np.sort(np.abs(np.diff(samples, 4, axis=0)), axis=0)[1:4].sum(axis=0) / 6.0
-        return np.where(np.isfinite(errors), errors, 0.0)
+            samples = np.array([self.values_at(self.x + k * move) for k in range(1, 12)])
+            errors = column_sums(np.abs(np.diff(samples, 6, axis=0))) / 40.0  # three standard deviations
+            known = np.isfinite(errors)
+            return np.where(known, errors, 0.0), np.where(known, np.abs(samples[-1] - samples[0]), 0.0)
 
 
 def column_sums(terms: Matrix) -> Vector:

@@ -55,17 +55,21 @@ def begin_search(sqp: Sqp) -> bool:
     values, lower, upper, gradient, _ = sqp.iterate
     search, weights, sizes = sqp.search, sqp.path.weights, sqp.scales.sizes
     n, p, first = len(gradient), sqp.qp.point.values, len(values) - len(sqp.trial.c)
-    merit, slope, terms, infeasibility = sqp.status.objective, dot(gradient, p), sqp.status.terms, 0.0
+    merit, slope, infeasibility = sqp.status.objective, dot(gradient, p), 0.0
+    search.noise = search.least_noise = sqp.limits.precision * sqp.status.terms + sqp.limits.least_noise
     for i in range(n, len(values)):
         wanted = _MARGIN * abs(sqp.qp.point.multipliers[i])
         weights[i] = min(sqp.qp.prices[i], max(wanted, 0.5 * (wanted + weights[i])))
         excess = violation(values[i], lower[i], upper[i])
         merit += weights[i] * excess
         slope += weights[i] * (violation(values[i] + p[i], lower[i], upper[i]) - excess)
-        terms += weights[i] * (0.1 * sizes[i] + excess)
+        error = sqp.limits.precision * (0.1 * sizes[i] + excess)
+        search.noise, search.least_noise = (
+            search.noise + weights[i] * error,
+            search.least_noise + wanted * error,
+        )
         infeasibility += excess / max(sizes[i], excess) if i >= first and excess > 0.0 else 0.0
     search.merit0, search.slope, search.infeasibility = merit, slope, infeasibility
-    search.noise = sqp.limits.precision * terms + sqp.limits.least_noise
     search.curvature = dot(sqp.qp.point.y, sqp.qp.point.y)
     search.length = search.best = stride = 0.0
     for j in range(n):

@@ -48,16 +48,17 @@ def choose_sizes(sqp: Sqp, start: Vector, caps: Vector) -> int:
             break
     spread = min(max(4.0, 0.6 * n), 16.0)  # few sizes may well be alike by chance
     common, sound = _common_size(typical, spread)
+    blind = False  # whether only the curvature of some row can give a length
     for i in range(len(x) - len(sqp.trial.c), len(x) if sqp.status.unanchored else 0):
-        sound = sound and norm(sqp.qp.model.normals[:, i - n]) > 0.0  # else only its curvature gives a length
+        blind = blind or norm(sqp.qp.model.normals[:, i - n]) == 0.0
     for j in range(n):
-        guessed = (start[j] == 0.0 and not sound) or typical[j] < _NEARLY_ZERO * moves[j] < math.inf
+        nearly_zero, ratio = typical[j] < _NEARLY_ZERO * moves[j] < math.inf, typical[j] / common
+        plausible = (sound and ratio == 0.0) or 10.0 / _OUTLIER < ratio < 0.1 * _OUTLIER
         alike = _OUTLIER if sound else spread / 2
-        if typical[j] == 0.0 or common < alike * typical[j] < alike * alike * common:
-            typical[j] = common
-        elif start[j] == 0.0:
-            guessed = True
-        if guessed and math.isnan(caps[j]) and lower[j] < upper[j]:
+        if ratio == 0.0 or 1.0 / alike < ratio < alike:
+            typical[j], plausible = common, plausible or (sound and ratio > 0.0)
+        guessed = start[j] == 0.0 and (blind or not plausible)
+        if (guessed or nearly_zero) and math.isnan(caps[j]) and lower[j] < upper[j]:
             caps[j], doubts = 0.0, doubts + 1
     return doubts
 

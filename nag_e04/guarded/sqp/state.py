@@ -172,6 +172,9 @@ class Search(Record):
     length: float
     """The largest element of p, over its variable's size."""
     noise: float
+    """The rounding error of the merit function."""
+    least_noise: float
+    """The same if the weights were the multipliers."""
     infeasibility: float
     """The sum of the violations at x, each over its row's size."""
     step: float

@@ -14,6 +14,7 @@ from nag_e04.guarded.sqp.points import move_to_trial, trial_gradient, trial_obje
 from nag_e04.guarded.sqp.quasi_newton import update_hessian
 from nag_e04.guarded.sqp.search import Next, begin_search, is_curved, refuse_trial
 from nag_e04.guarded.sqp.sizes import update_sizes, weighted_sum
+from nag_e04.guarded.sqp.sparse_rows import blend_row_curvature, gather_row_curvature
 from nag_e04.guarded.sqp.state import Sqp
 from nag_e04.guarded.sqp.subproblem import Ending, solve_subproblem
 from nag_e04.jit import Vector, entry, kernel
@@ -71,7 +72,10 @@ def project(sqp: Sqp) -> int:
         if ending != Ending.SOLVED:
             break
         for j in range(n):
-            values[j] = min(max(values[j] + qp.point.values[j], lower[j]), upper[j])
+            value = values[j] + qp.point.values[j]
+            if values[j] == 0.0 and abs(value) < 1e-13 * sqp.scales.sizes[j]:
+                value = 0.0  # a rounding error would pass for the variable's size
+            values[j] = min(max(value, lower[j]), upper[j])
             if qp.basis.states[j] > State.FREE:
                 values[j] = upper[j] if qp.basis.states[j] == State.UPPER else lower[j]
             longest = max(longest, abs(qp.point.values[j]) / sqp.scales.sizes[j])
@@ -179,6 +183,7 @@ def take_step(sqp: Sqp) -> int:
     status.stalls = status.stalls + 1 if idle else 0
     if curvature.fresh and not curved:
         review_damping(curvature, search, weighted_square(sqp.fit, qp.point.values))
+    shaped = curved and gather_row_curvature(sqp, d, y)
     move_to_trial(sqp, objective, gradient)
     is_fit, slow = len(sqp.fit.missed) > 0, objective > 0.8 * before
     if is_fit and not curved and is_reset_due(curvature, search, sqp.limits, slow, n):
@@ -186,6 +191,8 @@ def take_step(sqp: Sqp) -> int:
     else:
         curvature.fresh = False
         update_hessian(qp, curvature, d, y, curved, advancing, sqp.work)
+    if shaped:
+        blend_row_curvature(sqp)
     return Next.ONWARD
 
 

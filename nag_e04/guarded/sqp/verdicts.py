@@ -32,8 +32,8 @@ def optimal(run: Run) -> Exit | None:
         held = np.where(states == State.BELOW, State.LOWER, State.UPPER)
         held[sqp.iterate.lower == sqp.iterate.upper] = State.EQUAL
         np.copyto(states, held, where=states < State.FREE)
-    if sqp.limits.precision > max(run.parameters.function_precision, _ROUGH):
-        run.detail = f"The functions have relative errors of about {sqp.limits.precision:.0E}."
+    if run.roughness > max(10.0 * run.parameters.function_precision, _ROUGH):
+        run.detail = f"The functions have relative errors of about {run.roughness:.0E}."
         return Exit.INACCURATE
     run.detail = ""
     return Exit.OPTIMAL
