@@ -22,7 +22,7 @@ import numpy as np
 from scipy import optimize
 
 import nag_e04
-from nag_e04.jit import IntVector, Matrix, Vector
+from nag_e04.jit import Matrix, Vector
 from nag_e04.npsol import Sizes
 
 FEASIBLE, CLOSE = 1e-6, 1e-4
@@ -115,7 +115,7 @@ def solve(problem: Problem, derivatives: bool, options: Sequence[str] = ()) -> A
         ncnln: int,
         n: int,
         ldcj: int,
-        needc: IntVector,
+        needc: Any,
         x: Vector,
         c: Vector,
         cjac: Matrix,

@@ -5,6 +5,8 @@ import pytest
 from scipy.optimize import Bounds
 
 from nag_e04 import least_squares, minimize
+from tools.benchmarks import minimize as benchmarks
+from tools.units_sweep import RIGHT, sweep
 
 INF, T, GOAL = np.inf, np.linspace(0, 5, 30), np.array([1.0, 2.0, 3.0])
 Q = np.array([[4.0, 1, 0], [1, 3, 1], [0, 1, 2]])
@@ -137,6 +139,16 @@ def test_noise_is_measured_and_never_passes_for_a_minimum(noise):
     result = minimize(lambda x: 1 + np.sum((x - GOAL) ** 2) + noise * rng.normal(), [0, 0, 0])
     assert result.success == (noise < 1e-3)
     assert not result.success or result.x == pytest.approx(GOAL, abs=30 * noise**0.5)
+
+
+def test_a_far_start_leaves_no_curvature_behind():
+    """The projection onto the rows lands where F is 1e28 times its least value."""
+    assert sweep("minimize", range(633, 634)) == sweep("least_squares", range(633, 634)) == {633: RIGHT}
+
+
+def test_the_iterations_on_a_chain_do_not_grow_with_its_length():
+    result = minimize(**benchmarks._chain(40, None))
+    assert result.status == "optimal" and result.nit <= 16
 
 
 def test_a_kink_does_not_pass_for_curvature():

@@ -51,6 +51,12 @@ def test_the_variable_that_runs_away_is_named():
     assert "x[1] falls" in result.message and result.certificate.tolist() == [0, -1]
 
 
+@pytest.mark.parametrize("jac", [None, np.reciprocal])
+def test_a_pole_on_a_bound_is_no_minimum(jac):
+    with np.errstate(all="ignore"):
+        assert not minimize(np.log, [1.0], jac=jac, bounds=[(0, None)], maxiter=200).success
+
+
 def test_an_objective_that_levels_off_is_not_unbounded():
     assert minimize(lambda x: 1 / x[0], [1], jac=lambda x: -(x**-2), bounds=[(1, None)]).status == "stalled"
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nag_e04.guarded.sqp import verdicts
-from nag_e04.guarded.sqp.measuring import measure_noise, measure_sizes
+from nag_e04.guarded.sqp.measuring import MOST_NOISE, measure_noise, measure_sizes
 from nag_e04.guarded.sqp.run import Run
 from nag_e04.guarded.sqp.start import begin
 from nag_e04.guarded.sqp.step import GREATEST_BOOST, Plan
@@ -125,9 +125,9 @@ class _Iterations:
         if not (differences and differences.forward):
             return False
         differences.central, status.stalls, status.least_error = True, 0, math.inf
-        if self.sqp.search.length > 1e-3:  # so long a step has failed that the slopes may be noise
-            measure_noise(self.run)
         self.run.estimate_again()
+        if self.sqp.search.length > 1e-3 and measure_noise(self.run):  # why else would so long a step fail?
+            self.run.estimate_again()
         if self.sqp.curvature.fresh:
             self.run.reset_hessian()
         return True
@@ -137,7 +137,10 @@ class _Iterations:
         run, penalty = self.run, self.sqp.penalty
         if plan == Plan.UNFINISHED or self._use_central_differences():
             return None
-        if plan != Plan.FAILED and run.examine(stuck=True) == Finding.SOUND:
+        if self.sqp.limits.least_noise and abs(self.sqp.status.objective) < 0.1 * run.noise_measured_at:
+            measure_noise(run)  # it may have fallen with F
+            return None
+        if plan != Plan.FAILED and self._is_sound_though_stuck():
             return verdicts.optimal(run)
         if plan == Plan.HOPELESS and (verdict := verdicts.infeasible(run)) is not Exit.NO_PROGRESS:
             return verdict
@@ -146,6 +149,13 @@ class _Iterations:
             return None
         return None if self._restart_if_new() else self._final_verdict(plan != Plan.FAILED)
 
+    def _is_sound_though_stuck(self, measured: bool = False, leniency: float = 1.0) -> bool:
+        """The judge takes a bound that is very near for one that holds. Beside a pole that is not so."""
+        point, n = self.sqp.qp.point, self.run.n
+        gain = float(np.abs(point.values[:n] * point.multipliers[:n]).max())
+        negligible = gain <= leniency * (1e-6 * self.sqp.status.terms + self.sqp.search.least_noise)
+        return negligible and self.run.examine(True, measured, leniency) == Finding.SOUND
+
     def _restart_if_new(self) -> bool:
         """Measure the functions and start afresh, unless that has been done at a point as good."""
         run, sqp, (objective, infeasibility) = self.run, self.sqp, self._restarted_at
@@ -153,8 +163,13 @@ class _Iterations:
             if abs(sqp.search.infeasibility - infeasibility) <= 1e-8 + 1e-3 * infeasibility:
                 return False
         self._restarted_at = sqp.status.objective, sqp.search.infeasibility
-        measure_noise(run)
+        typical = sqp.scales.typical.copy()
         curvatures = measure_sizes(run, run.x.copy(), np.zeros(run.n))
+        sqp.scales.typical[:], measured = typical, sqp.scales.typical.copy()
+        if measure_noise(run):
+            curvatures = measure_sizes(run, run.x.copy(), np.zeros(run.n))
+        else:
+            sqp.scales.typical[:] = measured
         self._measured = sqp.scales.sensitivity.copy()
         run.restart(curvatures)
         return True
@@ -162,11 +177,12 @@ class _Iterations:
     def _final_verdict(self, has_multipliers: bool) -> Exit | None:
         run, sqp = self.run, self.sqp
         sqp.scales.sensitivity[:] = self._measured
-        if has_multipliers and run.examine(stuck=True, measured=True) == Finding.SOUND:
+        if has_multipliers and self._is_sound_though_stuck(measured=True):
             return verdicts.optimal(run)
         if sqp.status.met_non_finite and run.detail:
             return Exit.NOT_FINITE
         run.detail = ""
-        if has_multipliers and run.examine(stuck=True, measured=True, leniency=100.0) == Finding.SOUND:
+        lenient = has_multipliers and run.roughness <= MOST_NOISE
+        if lenient and self._is_sound_though_stuck(measured=True, leniency=100.0):
             return Exit.INACCURATE
         return verdicts.infeasible(run) if sqp.penalty.elastic else Exit.NO_PROGRESS

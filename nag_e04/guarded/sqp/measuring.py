@@ -10,7 +10,7 @@ from nag_e04.guarded.sqp.run import Run
 from nag_e04.guarded.sqp.sizes import choose_sizes
 from nag_e04.jit import Vector, select
 
-_MOST_NOISE = 1e-3
+MOST_NOISE = 1e-3
 """A function with a greater relative error is not one for this method."""
 
 
@@ -67,12 +67,10 @@ def _lengths(run: Run, found: Estimates, own: Vector, x: Vector) -> Vector:
 
 
 def measure_noise(run: Run) -> bool:
-    """Raise the Function Precision if the functions prove less accurate. Returns whether they do."""
+    """Over the intervals of the last survey. Returns whether that has raised the Function Precision."""
     sqp, probe, rows = run.sqp, run.probe_at_iterate(), len(run.sqp.trial.c)
-    differences, sizes = run.evaluator.differences, sqp.scales.sizes
-    intervals = usual_share(sqp.limits.precision) * run.sizes()
-    if differences and differences.shares is not None:
-        intervals = np.minimum(intervals, differences.intervals(True))
+    sizes, usual = sqp.scales.sizes, usual_share(run.parameters.function_precision) * run.sizes()
+    intervals = np.minimum(usual, run.evaluator.probe.intervals)
     errors, changes = probe.noise(intervals)
     with np.errstate(all="ignore"):
         terms = np.abs(probe.centre[:rows]) + sizes[len(sizes) - rows :] + changes[:rows]
@@ -80,18 +78,22 @@ def measure_noise(run: Run) -> bool:
         if run.is_fit:
             residuals = sqp.iterate.f - sqp.fit.observations
             noise = math.hypot(*(errors[rows:] * (np.abs(residuals) + errors[rows:])).tolist())
-            level = column_sums((np.abs(sqp.fit.jacobian) * sizes[: run.n]).T) + np.abs(sqp.iterate.f)
-            size, level = max(np.abs(sqp.iterate.f).max(), math.sqrt(2.0 * run.first_objective)), level.max()
+            f = np.abs(sqp.iterate.f)
+            size = max(f.max(), math.sqrt(2.0 * run.first_objective))
+            level = (f + column_sums((np.abs(sqp.fit.jacobian) * sizes[: run.n]).T)).max()
         else:  # F may be small by cancellation, and its terms large by slopes that are all noise
-            hidden = min(abs(run.first_objective), (sqp.scales.sensitivity * sizes[: run.n]).max())
-            size = max(abs(sqp.status.objective), hidden)
-            noise, level = errors[rows], max(sqp.status.terms, size)
+            noise, size = errors[rows], max(abs(sqp.status.objective), abs(run.first_objective))
+            hidden = min(size, (sqp.scales.sensitivity * sizes[: run.n]).max())
+            level = max(sqp.status.terms, hidden, 1e-6 * size)
         error, change = errors[rows:].max(), changes[rows:].max()
         roughness, precision = (
             max([*shares, error / (each + change) if error else 0.0]) for each in (size, level)
         )
     run.roughness = roughness
-    if not roughness <= _MOST_NOISE or (precision <= sqp.limits.precision and noise <= sqp.search.noise):
+    run.noise_measured_at, sqp.limits.least_noise = abs(sqp.status.objective), 0.0
+    if not roughness <= MOST_NOISE:
         return False
+    precision = min(precision, MOST_NOISE)
+    raised = precision > sqp.limits.precision
     sqp.limits.precision, sqp.limits.least_noise = max(precision, sqp.limits.precision), noise
-    return True
+    return bool(raised)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from nag_e04.guarded.sqp.state import Sqp
 from nag_e04.jit import IntVector, Matrix, Vector
-from nag_e04.npsol.problem import VALUES, Function
+from nag_e04.npsol.problem import FUNCTION_PRECISION, VALUES, Function
 
 Mask = NDArray[np.bool_]
 
@@ -43,6 +43,8 @@ class Probe:
         self.parts = list(zip(functions[::-1], (slice(rows, None), slice(rows)), strict=False))[::-1]
         """Each function, with the place of its rows."""
         self.centre = np.zeros(rows + len(sqp.trial.f))
+        self.intervals = np.full(n, np.inf)
+        """Those of the last survey of each variable."""
         self.forgiven: Exception | None = None
         """The last error of a callback that was counted as NaN."""
 
@@ -153,6 +155,7 @@ class Probe:
                 self._shorten(found, bent, columns, wanted, sizes, terms)
             if (short := short & (found.intervals == intervals)).any():
                 self._lengthen(found, np.flatnonzero(short), columns, wanted, sizes, terms)
+        self.intervals[columns] = found.intervals
         return found
 
     def _suitability(self, found: Estimates, sizes: Matrix, terms: Matrix) -> tuple[Mask, Mask]:
@@ -198,7 +201,7 @@ class Probe:
             longer = last.intervals * np.where(seen, _FACTOR, _FACTOR * _FACTOR)
             new = self.differentiate(columns[at], longer, wanted, True, True)
             bent, short = self._suitability(new, sizes, terms)
-            better = ~bent.any(axis=0) & (new.slopes.any(axis=0) | new.curvatures.any(axis=0))
+            better = np.asarray(~bent.any(axis=0) & (new.slopes.any(axis=0) | new.curvatures.any(axis=0)))
             _put(found, at[better], _take(new, better))
             going = short & (new.intervals == longer)
             at, last = at[going], _take(new, going)
@@ -206,9 +209,9 @@ class Probe:
                 break
 
     def noise(self, intervals: Vector) -> tuple[Vector, Vector]:
-        """The error in each row, from sixth differences along a line beside x, and its change along that line.
+        """The error in each row, from sixth differences along a line beside x, and its change along it.
 
-        A kink at x adds nothing.
+        A kink at x adds nothing, and an error within that of rounding is given as zero.
         """
         above, below = self.upper - self.x, self.x - self.lower
         move = intervals * (0.5 + 0.5 * np.abs(pattern(len(self.x), 1)))
@@ -216,7 +219,7 @@ class Probe:
         with np.errstate(all="ignore"):
             samples = np.array([self.values_at(self.x + k * move) for k in range(1, 12)])
             errors = column_sums(np.abs(np.diff(samples, 6, axis=0))) / 40.0  # three standard deviations
-            known = np.isfinite(errors)
+            known = (errors > FUNCTION_PRECISION * np.abs(samples).max(axis=0)) & (errors < np.inf)
             return np.where(known, errors, 0.0), np.where(known, np.abs(samples[-1] - samples[0]), 0.0)
 
 

@@ -59,8 +59,8 @@ class Run:
         self.certificate: Vector | None = None
         self.plateau: list[int] = []
         """Variables that have no effect near x, though they have one elsewhere."""
-        self.roughness = 0.0
-        """The noise that has been measured, over the size of the functions."""
+        self.roughness = self.noise_measured_at = 0.0
+        """The noise that has been measured, over the size of the functions; and |F| at the time."""
         self.looks, self.restarted = 0, False
         """How often a verdict has been overturned by a closer look; and the flag R."""
         self.evaluated = self.started = False

@@ -18,6 +18,7 @@ from nag_e04.lssol.state import State
 from nag_e04.machine import ROOT_EPS
 from nag_e04.npsol.problem import Exit
 
+_APART = 1e4
 _PLATEAU = 1e20
 """A variable that would have to grow by more to have an effect is on a plateau, not nearly zero."""
 
@@ -129,7 +130,8 @@ def _choose_sizes(run: Run, start: Vector, curvatures: Vector | None) -> None:
         level = max(sqp.status.terms, float((curvatures * run.x * run.x).max()))
         caps = np.sqrt(level / curvatures) if level > 0.0 else caps
     before = sqp.scales.typical.copy() if run.evaluator.differences else None
-    if select(choose_sizes, run.work)(sqp, start, caps):
+    doubts = select(choose_sizes, run.work)(sqp, start, caps)
+    if (doubts or np.count_nonzero(start) < run.n) and _review_doubts(run, start, caps):
         measure_sizes(run, start, caps)
         sqp.scales.sensitivity[:], sizes = 0.0, np.abs(start)
         np.copyto(sqp.scales.typical, sizes, where=(sizes > 0.0) & (sqp.scales.typical > _PLATEAU * sizes))
@@ -138,6 +140,19 @@ def _choose_sizes(run: Run, start: Vector, curvatures: Vector | None) -> None:
         and (np.maximum(sqp.scales.typical / before, before / sqp.scales.typical) > 100.0).any()
     ):
         run.estimate_again()
+
+
+def _review_doubts(run: Run, start: Vector, caps: Vector) -> bool:
+    """Among sizes that lie far apart, every guess is doubtful. Among others, a family of variables with like
+    slopes is not worth a survey. Returns whether any variable is left to survey."""
+    (_, lower, upper, gradient, _), typical = run.sqp.iterate, run.sqp.scales.typical.tolist()
+    if max(typical) > _APART * min(typical):
+        caps[(start == 0.0) & np.isnan(caps) & (lower < upper)[: run.n]] = 0.0
+    elif not run.sqp.status.unanchored:
+        slopes = np.abs(gradient[caps == 0.0]).tolist()
+        if len(slopes) >= 3 and max(slopes) < 100.0 * min(slopes) and not start[caps == 0.0].any():
+            return False
+    return 0.0 in caps
 
 
 def _crash(run: Run) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from nag_e04.guarded.sqp.convergence import mark_doubtful
 from nag_e04.guarded.sqp.looking import leave_plateau, look_around
-from nag_e04.guarded.sqp.measuring import measure_sizes
+from nag_e04.guarded.sqp.measuring import MOST_NOISE, measure_sizes
 from nag_e04.guarded.sqp.run import Run
 from nag_e04.guarded.verdict import Finding, proof_of_infeasibility, proof_of_unboundedness
 from nag_e04.jit import Vector, select
@@ -28,13 +28,16 @@ def optimal(run: Run) -> Exit | None:
         run.looks += 1
         run.restart()
         return None
+    if run.evaluator.differences and _is_beside_pole(run):
+        run.detail = "The objective falls to minus infinity on a bound."
+        return Exit.NOT_FINITE
     if sqp.penalty.elastic:  # what is left violated is within the tolerance
         held = np.where(states == State.BELOW, State.LOWER, State.UPPER)
         held[sqp.iterate.lower == sqp.iterate.upper] = State.EQUAL
         np.copyto(states, held, where=states < State.FREE)
     if run.roughness > max(10.0 * run.parameters.function_precision, _ROUGH):
         run.detail = f"The functions have relative errors of about {run.roughness:.0E}."
-        return Exit.INACCURATE
+        return Exit.INACCURATE if run.roughness <= MOST_NOISE else Exit.NO_PROGRESS
     run.detail = ""
     return Exit.OPTIMAL
 
@@ -56,6 +59,16 @@ def _finds_way_on(run: Run) -> bool:
             return True
     unimproved = abs(sqp.status.objective - run.first_objective) <= 1e3 * sqp.search.noise
     return unimproved and not run.parameters.warm and look_around(run, True)
+
+
+def _is_beside_pole(run: Run) -> bool:
+    """Differences cannot see a pole on a bound that is far nearer than their intervals."""
+    p = np.where(run.estimate.states[: run.n] > State.FREE, run.sqp.qp.point.values[: run.n], 0.0)
+    if run.is_fit or not p.any():
+        return False
+    probe = run.probe_at_iterate()
+    with np.errstate(all="ignore"):
+        return bool(probe.values_at(np.clip(run.x + p, probe.lower, probe.upper))[-1] == -np.inf)
 
 
 def _has_resized(run: Run, before: Vector) -> bool:
