@@ -10,6 +10,17 @@ from nag_e04.sqopt import Exit, Result, State
 
 _CLAIMS = (*SUCCESSES, Exit.UNBOUNDED, Exit.INFEASIBLE)
 _BREAKDOWNS = (Exit.ILL_CONDITIONED, Exit.SINGULAR_BASIS, Exit.INACCURATE)
+_FINER = 1e-4
+
+
+def is_confirmed(evidence: Evidence, parameters: sqopt.Parameters, doubtful: Result) -> bool:
+    """Whether going on from a doubtful optimum reaches a sound one that is not clearly better.
+
+    That takes a few iterations, and usually spares a second solve from the start.
+    """
+    finer = parameters._replace(optimality_tolerance=_FINER * parameters.optimality_tolerance)
+    onward = active_set.solve(evidence.problem, finer, sqopt.Start(True, doubtful.states, doubtful.x))
+    return onward.exit in SUCCESSES and evidence.is_sound(onward) and not evidence.overturns(onward, doubtful)
 
 
 def solve_and_judge(

@@ -27,7 +27,9 @@ def solve(
     observer = observers.introduce(problem, observers.Labels(subject.names, subject.constant))
     watch = joined(log.watch(subject), Watch(observer, snapshots=True) if observer else None)
     if strategy == Strategy.GUARDED:
-        return _guarded(Evidence(problem, parameters), parameters, start, watch)
+        from nag_e04.guarded.sparse_rescue import solve_and_judge
+
+        return solve_and_judge(Evidence(problem, parameters), parameters, start, watch)
     found = sqopt.solve(problem, parameters, start, watch)
     if strategy == Strategy.CLASSICAL or _is_final(found.exit, options):
         return found
@@ -35,10 +37,15 @@ def solve(
     evidence, claimed = Evidence(problem, parameters), found.exit in SUCCESSES
     if claimed and evidence.is_sound(found):
         return found
+    from nag_e04.guarded import sparse_rescue  # a run that needs no rescue loads none of it
+
     limit = generous_limit(subject.n, subject.m)
     if options["users_iteration_limit"]:
         limit = parameters.iteration_limit - found.iterations
-    second = _guarded(evidence, parameters._replace(iteration_limit=limit), start, None)
+    parameters = parameters._replace(iteration_limit=limit)
+    if claimed and sparse_rescue.is_confirmed(evidence, parameters, found):
+        return found
+    second = sparse_rescue.solve_and_judge(evidence, parameters, start, None)
     if not (evidence.overturns(second, found) if claimed else second.exit in SUCCESSES):
         return found
     log.rescue(0 if claimed else ifails[found.exit])
@@ -50,11 +57,3 @@ def _is_final(verdict: Exit, options: Values) -> bool:
     if verdict == Exit.ITERATION_LIMIT:
         return bool(options["users_iteration_limit"])
     return verdict in (Exit.SUPERBASICS_LIMIT, Exit.NOT_FINITE)
-
-
-def _guarded(
-    evidence: Evidence, parameters: sqopt.Parameters, start: sqopt.Start, watch: Watch | None
-) -> sqopt.Result:
-    from nag_e04.guarded.sparse_rescue import solve_and_judge  # a run that needs no rescue loads none of it
-
-    return solve_and_judge(evidence, parameters, start, watch)

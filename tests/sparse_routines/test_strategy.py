@@ -5,6 +5,7 @@ import pytest
 
 from nag_e04 import Verdict, compare, e04nxf
 from nag_e04.guarded import active_set, verdict
+from nag_e04.guarded.sparse import judging
 from nag_e04.sqopt import Exit
 from tests.sparse_routines.calls import BIG, lp, nka, nkf, nqf, problem, qp, session
 from tests.sqopt.problems import random_problem
@@ -140,6 +141,8 @@ def test_the_environment_sets_the_default_and_the_option_wins(call, monkeypatch)
 @pytest.mark.parametrize("make", [lp, qp])
 def test_an_optimum_that_the_judge_refuses_is_no_guarded_success(call, make, monkeypatch):
     monkeypatch.setattr(verdict, "judge", lambda *_: verdict.Finding.NOT_STATIONARY)
+    monkeypatch.setattr(judging, "judge_point", verdict.judge)
+    monkeypatch.setenv("NAG_E04_JIT", "never")
     assert call(make(), "Strategy Guarded").ifail == (3 if call is nqf else 8)
     assert call(make(), "Strategy Auto").ifail == 0
 
@@ -170,3 +173,15 @@ def test_the_methods_of_solve_take_over_from_a_breakdown_and_leave_a_basis(call,
 def test_a_false_optimum_gives_way_to_a_proof_that_there_is_none(call, make, nk, nq):
     assert call(make(), "Strategy Classical").ifail == 0
     assert call(make(), "Strategy Auto").ifail == (nq if call is nqf else nk)
+
+
+@each_routine
+def test_a_doubt_that_does_not_matter_is_settled_without_a_second_solve(call, monkeypatch, capsys):
+    def make():
+        """One reduced cost has the wrong sign, and the gain is 1e-8 of the objective."""
+        return problem([[1, 1]], [0, 0, -BIG], [1, 1, BIG], [-1e-8, -1])
+
+    starts, solve = [], active_set.solve
+    monkeypatch.setattr(active_set, "solve", lambda *given: starts.append(given[2].warm) or solve(*given))
+    assert run(call, make(), capsys, "Strategy Classical") == run(call, make(), capsys, "Strategy Auto")
+    assert starts == [True]
