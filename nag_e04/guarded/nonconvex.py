@@ -2,7 +2,8 @@
 
 The inertia-controlling method runs under the guarded dense method's scaling, judge and retries. At a dead
 point, which may be a saddle, the linear term is tilted a little so that no multiplier is zero. The tilted
-problem is solved in a box around the point, and the method goes on from there if that is lower.
+problem is solved in a box around the point, and the method goes on from there if that is lower. If no tilt
+helps, the faces of the cone of level directions are searched for negative curvature.
 """
 
 import math
@@ -10,6 +11,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from nag_e04.guarded.cone import negative_curvature
 from nag_e04.guarded.dense import door
 from nag_e04.guarded.dense.attempt import End, Start
 from nag_e04.guarded.dense.program import NOTHING, Program
@@ -118,7 +120,7 @@ class _Descent:
         return answer
 
     def _probe(self, answer: Answer) -> Vector | None:
-        """A clearly lower point near a dead point, if one of a few tilts leads to one.
+        """A clearly lower point near a dead point, if one of a few tilts or else a ray leads to one.
 
         Each tilt pushes x off every inequality in the working set, and some way along the null space.
         """
@@ -127,6 +129,11 @@ class _Descent:
         gradient, bend = scaled.linear + product(self.h, x, x)[0], float(abs(self.h).max()) * radius
         lower, upper = scaled.lower.copy(), scaled.upper.copy()
         lower[:n], upper[:n] = np.maximum(lower[:n], x - radius), np.minimum(upper[:n], x + radius)
+
+        def is_lower(step: Vector) -> bool:
+            fall = -float(((gradient + 0.5 * product(self.h, step, step)[0]) * step).sum())
+            return fall > _CLEAR_FALL * (radius * bend + float(abs(gradient * step).sum()))
+
         inward = (answer.states == State.LOWER) * 1.0 - (answer.states == State.UPPER)
         for probe in range(_PROBES):
             shares = (np.arange(1.0, len(lower) + 1) + probe * len(lower)) ** 2 * _GOLDEN % 1.0
@@ -135,15 +142,31 @@ class _Descent:
             tilt += (-1) ** probe * 0.2 * (shares[:n] - 0.5)
             tilted = scaled._replace(lower=lower, upper=upper, linear=scaled.linear - _TILT * bend * tilt)
             found = self._solve(tilted, x, answer.states)
-            step = found.values[:n] - x
-            fall = -float(((gradient + 0.5 * product(self.h, step, step)[0]) * step).sum())
-            size = radius * bend + float(abs(gradient * step).sum())
-            if found.states.min() >= State.FREE and fall > _CLEAR_FALL * size:
+            if found.states.min() >= State.FREE and is_lower(found.values[:n] - x):
                 return found.values[:n]
             if found.exit in _STOPPED:
                 self.stopped = found.exit
-                break
-        return None
+                return None
+        step = self._curved_step(answer, lower, upper, _CLEAR_FALL * bend)
+        return x + step if step is not None and is_lower(step) else None
+
+    def _curved_step(self, answer: Answer, lower: Vector, upper: Vector, slope: float) -> Vector | None:
+        """The longest step within these bounds along a level direction that curves down, if one is found.
+
+        It stays on each constraint whose multiplier exceeds `slope`.
+        """
+        normals = np.vstack((np.eye(len(self.units)), self.scaled.a))
+        below, above = answer.values - lower, upper - answer.values
+        on_lower, on_upper = (gap <= 10.0 * self.rules.feasibility_tolerance for gap in (below, above))
+        held = (on_lower & on_upper) | (abs(answer.multipliers) > slope)
+        sides = (on_lower * 1.0 - on_upper) * ~held
+        ray = negative_curvature(self.h, normals[held], (normals * sides[:, None])[sides != 0.0])
+        if ray is None:
+            return None
+        rates = product(normals, ray, ray)[0]
+        room = np.where(rates > 0.0, above, below)
+        blocks = ~held & (sides * rates >= 0.0) & (rates != 0.0)
+        return ray * float((room[blocks] / abs(rates[blocks])).min()) if blocks.any() else None
 
     def _show(self, record: Iteration, observer: Observer) -> None:
         common, program, n = record.common, self.program, len(self.units)

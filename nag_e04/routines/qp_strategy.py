@@ -109,6 +109,13 @@ def _as_answer(outcome: door.Outcome, program: Program, storage: Storage, parame
     values, violated = outcome.values, outcome.states < state.State.FREE
     excess = np.maximum(program.lower - values, values - program.upper)[violated]
     status = Exit.ITERATION_LIMIT if outcome.exit == state.Exit.CYCLING else Exit(outcome.exit)
+    freedom = program.a.shape[1] - np.count_nonzero(outcome.states > state.State.FREE)
+    if (
+        status <= Exit.WEAK
+        and "most_freedom" in parameters.chosen
+        and freedom > parameters.rules.most_freedom
+    ):
+        status = Exit.TOO_FREE
     if status == Exit.INFEASIBLE and parameters.controls.least_infeasibility:
         storage.states[:], x = outcome.states, values[: program.a.shape[1]]
         controls = parameters.controls._replace(warm=True, feasible_point=True)

@@ -135,6 +135,34 @@ def test_a_dead_point_is_classical_and_auto_leaves_it(p, least, monkeypatch):
     assert (solve(p).ifail, solve(p).obj) == (1, 0)
 
 
+@pytest.mark.parametrize("seed", [102, 111, 119, 124, 132])
+def test_auto_finds_a_narrow_way_down_from_a_vertex(seed):
+    """Every multiplier at the start is zero, and no small tilt of the gradient shows the way."""
+    rng = np.random.default_rng(seed)
+    n, m = rng.integers(2, 7), rng.integers(0, 3)
+    upper = np.triu(rng.integers(-2, 4, (n, n)), 1)
+    h = upper + upper.T + np.diag(rng.integers(0, 4, n))
+    p = problem(h, np.zeros(n), [0] * (n + m), [1] * n + [BIG] * m, a=rng.integers(-1, 3, (m, n)))
+    assert solve(p, CLASSICAL).obj == 0
+    out = solve(p)
+    check_first_order(p, out)
+    assert out.ifail <= 1 and out.obj < -1e-3
+
+
+def test_an_indefinite_hessian_with_no_way_down_leaves_the_dead_point():
+    """Horn's matrix is copositive."""
+    h = [np.roll([1, -1, 1, 1, -1], shift) for shift in range(5)]
+    out = solve(problem(h, np.zeros(5), [0] * 5, [1] * 5), "Print Level = 1")
+    assert (out.ifail, out.obj) == (1, 0) and "Strategy" not in out.text
+
+
+@pytest.mark.parametrize("strategy", ["Classical", "Auto", "Guarded"])
+def test_every_strategy_obeys_the_maximum_degrees_of_freedom(strategy):
+    p = problem(np.eye(3), [-1, -2, -30], [-9] * 3, [9] * 3)
+    assert solve(p, f"Strategy = {strategy}", "Maximum Degrees of Freedom = 1").ifail == 5
+    assert solve(p, f"Strategy = {strategy}", "Maximum Degrees of Freedom = 3").ifail == 0
+
+
 def test_auto_solves_in_any_units():
     for seed in (0, 4, 7, 13, 52, 54, 73, 141):
         p, rng = random_problem(seed, "convex"), np.random.default_rng(seed)
