@@ -8,7 +8,7 @@ the terms nearly cancel. Every scale is read from the listing itself. Numbers wi
 
 import math
 import re
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, takewhile
 
 from nag_e04.comparer.fields import Field, Kind
 from nag_e04.comparer.scales import (
@@ -35,9 +35,11 @@ _LARGEST_SCALED_VARIABLE = 2.0**16  # beyond this the sparse log is in units tha
 # A forward difference with step h, about 1e-6 here, carries an error of about EPS / h a term.
 DIFFERENCE_ERROR = 9e-10
 DIFFERENCE_QUOTIENT = math.sqrt(EPS)
+SECOND_DIFFERENCE = EPS**0.25
 
 _ERROR_LABEL = re.compile(r"resid|error|norm\b|violat|infeasib|slack|gradient|objective|diag", re.IGNORECASE)
 _INPUT_LABEL = re.compile(r"tol|precision|limit|bound", re.IGNORECASE)
+_DISCLAIMER = re.compile(r"machine\W+dependent", re.IGNORECASE)
 _DERIVED_DEFAULTS = (EPS**0.9, EPS**0.67)
 _ACTIVE = ("LL", "UL", "EQ")
 
@@ -199,6 +201,20 @@ def _allow_in_text(lines: list[Line], scales: Scales) -> None:
             _allow_in_derivative_check(line, scales)
 
 
+def _allow_under_disclaimer(lines: list[Line]) -> None:
+    """NAG's programs call an estimated derivative "machine dependent", in the caption above its figures.
+
+    The roughest such estimate is a second difference, whose error is a share of the largest entry.
+    """
+    for place, caption in enumerate(lines):
+        if caption.part is Part.TEXT and _DISCLAIMER.search(caption.words):
+            below = takewhile(lambda line: len(line.reals) == len(line.fields), lines[place + 1 :])
+            figures = [field for line in below for field in line.reals]
+            error = SECOND_DIFFERENCE * largest(field.value for field in figures)
+            for field in figures:
+                field.uncertainty = max(field.uncertainty, error)
+
+
 def set_allowances(lines: list[Line]) -> None:
     """Fill in `negligible` and `uncertainty` for every real of a listing."""
     scales = read_scales([])
@@ -216,6 +232,7 @@ def set_allowances(lines: list[Line]) -> None:
             else:
                 _allow_in_summary(line, log, scales)
         _allow_in_text(solve, scales)
+        _allow_under_disclaimer(solve)
 
 
 def is_noise(one: Field, other: Field) -> bool:

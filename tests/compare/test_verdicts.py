@@ -351,3 +351,18 @@ def test_e04nqfs_report_of_version_1_passes_unless_a_value_has_changed():
     golden = (Path(__file__).parents[1] / "stored" / "version1" / "e04nrf.r").read_text()
     assert compare(golden, example_listing("e04nrf"))
     assert not compare(edited(golden, "value   1.000E-04", "value   1.100E-04"), example_listing("e04nrf"))
+
+
+@pytest.mark.parametrize(
+    ("caption", "entry", "same"),
+    [
+        ("(machine dependent) ", "-6.605E-03", True),
+        ("(machine dependent) ", " 1.000E+00", False),
+        ("", "-6.605E-03", False),
+    ],
+)
+def test_figures_that_a_program_calls_machine_dependent_are_rough(caption, entry, same):
+    text = f" Estimated Hessian {caption}is\n   4.820E+02  {{}}\n   2.000E+01   2.120E+02\n F is 2.150E+02\n"
+    ours = text.format(" 0.000E+00")
+    assert bool(compare(text.format(entry), ours)) == same
+    assert not compare(ours.replace("2.150", "2.151"), ours)
