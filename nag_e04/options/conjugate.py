@@ -27,6 +27,7 @@ KEYWORDS = KeywordTable(
     Keyword("VErify Gradients", "verify_level", implies=1),
     STRATEGY,
 )
+LONGEST_STEP = 1e20
 
 
 class Options(NamedTuple):
@@ -53,7 +54,7 @@ def resolve(settings: Settings, n: int, print_level: int) -> Options:
             "optimality_tolerance", float(precision**0.8), lambda r: precision <= r < 1.0
         ),
         line_search_tolerance=get("line_search_tolerance", 0.9, lambda r: 0.0 <= r < 1.0),
-        longest_step=get("longest_step", 1e20, lambda r: r > 0.0),
+        longest_step=get("longest_step", LONGEST_STEP, lambda r: r > 0.0),
         estimated_optimum=settings.values.get("estimated_optimum"),
     )
     stop = get("objective_stop", n, lambda i: 0 < i <= n)

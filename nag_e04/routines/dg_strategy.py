@@ -13,7 +13,7 @@ from nag_e04.jit import Vector
 from nag_e04.listing.conjugate import Listing
 from nag_e04.listing.rescue import announce_rescue
 from nag_e04.npsol.verification import Grade
-from nag_e04.options.conjugate import Options
+from nag_e04.options.conjugate import LONGEST_STEP, Options
 from nag_e04.options.strategy import Strategy
 from nag_e04.routines.procedures import read_only
 
@@ -57,10 +57,9 @@ class Solve:
         if self.options.strategy != Strategy.AUTO or not self._is_in_doubt(code):
             return classical
         guarded, x = self._guarded(None)
-        if guarded.ifail < 0:
-            return classical._replace(ifail=guarded.ifail)
-        failed = code in (Exit.ITERATION_LIMIT, Exit.NO_PROGRESS)
-        if guarded.ifail != 0 or not (failed or self._is_clearly_better(guarded.objf, x)):
+        if guarded.exit == npsol.Exit.TERMINATED:
+            return classical._replace(ifail=guarded.code)
+        if not self._overrules(guarded, x, code):
             return classical
         announce_rescue(self.listing.out, code)
         return self._adopt(guarded, x)
@@ -101,11 +100,15 @@ class Solve:
         claim = Claim(self.x, np.zeros(n), self.g, np.full(n, terms))
         return judge(np.empty((0, n)), *self.bounds, claim, np.ones(n), accuracy) != Finding.SOUND
 
-    def _is_clearly_better(self, objective: float, x: Vector) -> bool:
-        """Lower, and further from the classical point than the accuracy asked for."""
+    def _overrules(self, guarded: npsol.Result, x: Vector, code: int) -> bool:
+        """A failure yields to a minimum; a doubtful success only to a clearly better one, or to a ray."""
+        if guarded.exit != npsol.Exit.OPTIMAL:
+            return guarded.exit == npsol.Exit.UNBOUNDED and code == Exit.OPTIMAL
+        if code in (Exit.ITERATION_LIMIT, Exit.NO_PROGRESS):
+            return True
         accuracy = math.sqrt(self.options.parameters.optimality_tolerance) * (1.0 + self.status.norm_x)
         apart = bool(abs(x - self.x).max() > 10.0 * accuracy)
-        return apart and is_clearly_lower(objective, self.status.objective, abs(self.first))
+        return apart and is_clearly_lower(guarded.objective, self.status.objective, abs(self.first))
 
     def _parameters(self, verification: npsol.Verification) -> npsol.Parameters:
         given, n = self.options.parameters, len(self.x)
@@ -115,22 +118,22 @@ class Solve:
             function_precision=given.function_precision,
             optimality_tolerance=given.optimality_tolerance,
             line_search_tolerance=given.line_search_tolerance,
-            step_limit=min(2.0, given.longest_step / (1.0 + math.hypot(*self.origin.tolist()))),
             verification=verification,
         )
 
-    def _guarded(self, watch: npsol.Watch | None) -> tuple[E04dgfResult, Vector]:
+    def _guarded(self, watch: npsol.Watch | None) -> tuple[npsol.Result, Vector]:
         """The guarded SQP method's ending and point, from the caller's x."""
-        n = len(self.x)
-        problem = npsol.Problem(self.run.function, None, np.empty((0, n), order="F"), *self.bounds)
+        n, function, longest = len(self.x), self.run.function, self.options.parameters.longest_step
+        if longest < LONGEST_STEP:
+            function = _tethered(function, self.origin, longest)
+        problem = npsol.Problem(function, None, np.empty((0, n), order="F"), *self.bounds)
         estimate = npsol.Estimate.cold(self.origin, n)
-        result = sqp.solve(problem, estimate, self._parameters(npsol.Verification()), watch)
-        code = result.code or int(_GUARDED_IFAIL.get(result.exit, Exit.NO_PROGRESS))
-        return E04dgfResult(result.major_iterations, result.objective, code), estimate.x
+        return sqp.solve(problem, estimate, self._parameters(npsol.Verification()), watch), estimate.x
 
-    def _adopt(self, result: E04dgfResult, x: Vector) -> E04dgfResult:
+    def _adopt(self, result: npsol.Result, x: Vector) -> E04dgfResult:
         self.x[:], self.g[:] = x, self.run.function.jacobian[0]
-        return result
+        code = result.code or int(_GUARDED_IFAIL.get(result.exit, Exit.NO_PROGRESS))
+        return E04dgfResult(result.major_iterations, result.objective, code)
 
     def _show(self, event: object) -> None:
         if isinstance(event, npsol.Iteration):
@@ -139,3 +142,19 @@ class Solve:
                 Iteration(event.iteration, event.step, event.evaluations, event.objective, *norms)
             )
             self._shown = event.x
+
+
+def _tethered(function: npsol.Function, start: Vector, longest: float) -> npsol.Function:
+    """The function, but infinite and not called more than `longest` from the lowest point so far."""
+    best, lowest = start.copy(), math.inf
+
+    def evaluate(mode: int, x: Vector) -> None:
+        nonlocal lowest
+        if math.dist(x.tolist(), best.tolist()) > longest:
+            function.values[0] = math.inf
+            return
+        function.evaluate(mode, x)
+        if function.values[0] < lowest:
+            best[:], lowest = x, function.values[0]
+
+    return function._replace(evaluate=evaluate)

@@ -145,6 +145,21 @@ def test_auto_rescues(changes, classical, monkeypatch):
     assert solve(**changes).ifail == classical
 
 
+@pytest.mark.parametrize("power", [1, 2])
+def test_a_function_without_a_lower_bound_is_no_success(power):
+    """The classical tests are relative to F, and hold once that is huge."""
+    given = {"f": lambda x: -(x**power).sum(), "gradient": lambda x: -power * x ** (power - 1), "x": [1, 1]}
+    assert solve(CLASSICAL, **given).ifail == 0
+    assert (out := solve(**given)).ifail == 6 and "Strategy Auto" in out.text
+
+
+def test_the_guarded_method_keeps_to_the_maximum_step_length():
+    out = solve("Strategy = Guarded", "Maximum Step Length = 0.05", "Print Level = 0")
+    assert out.ifail == 0 and np.allclose(out.x, 1, atol=1e-5)
+    for k in range(1, len(out.calls)):
+        assert np.linalg.norm(out.calls[:k] - out.calls[k], axis=1).min() <= 0.05
+
+
 def test_the_guarded_method_prints_the_same_columns():
     out = solve("Strategy = Guarded")
     log = out.text.partition("(X(k-1)-X(k))\n")[2].partition("\n \n")[0].split("\n")
