@@ -1,6 +1,5 @@
 """The options of E04NKF and E04NKA."""
 
-from nag_e04.listing.dialects import get_dialect
 from nag_e04.machine import EPS
 from nag_e04.options import sqopt as shared
 from nag_e04.options.keywords import Keyword, KeywordTable
@@ -27,11 +26,11 @@ RANGES: shared.Ranges = {
 _STAGED_CRASH, _SOLVERS_STAGED_CRASH = 2, 3
 
 
-def resolve(settings: Settings, shape: Shape, print_level: int) -> Values:
-    """The options in force. The default `print_level` differs between the F and the A routine."""
+def resolve(settings: Settings, shape: Shape, print_level: int, mark: int) -> Values:
+    """The options in force at a Mark. The default `print_level` differs between the F and the A routine."""
     # Some old builds round the machine precision up a trace. Its size here is fitted to the one Mark 20
     # listing, which prints this default as 2.05E-11; the earlier Marks are assumed to do likewise.
-    precision = EPS * (1 + 2.0**-10) if get_dialect().mark <= 20 else EPS
+    precision = EPS * (1 + 2.0**-10) if mark <= 20 else EPS
     defaults = {
         "crash_option": _STAGED_CRASH,
         "elastic_mode": 0,

@@ -6,7 +6,7 @@ square root of the machine precision. A function passes if (v - g'p)^2 < h (1 + 
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -114,7 +114,7 @@ def e04yaf(
 
 def e04zcf(
     n: int, ncnln: int, ldcj: int, confun: FlaggedRows | None, objfun: FlaggedValue, c: Reals | None,
-    cjac: Reals | None, objgrd: Reals, x: ArrayLike, work: Any, lwork: int, ifail: int,
+    cjac: Reals | None, objgrd: Reals, x: ArrayLike, work: Reals | None, lwork: int, ifail: int,
 ) -> E04zcfResult:  # fmt: skip
     """Check the gradients of an objective and of its constraints at x. The arrays are left as they are at x.
 

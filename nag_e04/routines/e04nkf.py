@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from nag_e04 import sqopt
 from nag_e04.hints import Integers, Reals
+from nag_e04.listing.dialects import get_dialect
 from nag_e04.listing.sqopt import Subject, verdict
 from nag_e04.listing.sqopt_e04nk import Listing, Workspace
 from nag_e04.options import sqopt_e04nk as options
@@ -145,7 +146,8 @@ def _drive(routine: str, call: _Call, user: tuple[Any, ...], saved: Saved | None
     try:
         settings = OPTIONS.for_solver(saved)
         sizes = sparse_call.checked_sizes(_SPELLING, *call[:5], call.nname)
-        listing = Listing(routine, options.resolve(settings, sizes.shape, 10 if saved is None else 0))
+        level = 10 if saved is None else 0
+        listing = Listing(routine, options.resolve(settings, sizes.shape, level, get_dialect().mark))
         space = _workspace(call, sizes)
         result = result._replace(miniz=space.miniz, minz=space.minz)
         if space.leniz < space.miniz or space.lenz < space.minz:
