@@ -171,8 +171,8 @@ class Job:
         if math.isnan(objective := found.objective):
             with np.errstate(all="ignore"):
                 slopes = problem.c if problem.H is None else problem.c + 0.5 * problem.H.times(x)
-                objective = float((slopes * x).sum())
-        fun = objective + problem.constant
+                objective = (slopes * x).sum()
+        fun = float(objective) + problem.constant
         result = make_result(status, x, fun, found.iterations, multipliers, self._states(found), values[n:])
         if status is Status.STALLED:
             result["message"] = verdict(

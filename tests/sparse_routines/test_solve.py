@@ -41,7 +41,7 @@ def test_the_result(strategy, capsys):
     assert (result.status, result.states.tolist(), result.trace) == ("optimal", [0, 0, 2, 2], None)
     result = solve(QP, options={"Strategy": strategy})
     assert [result.fun, *result.x, *result.multipliers] == pytest.approx([-14.5, 0, 1, 2, -9, 0, 0, 0, 1, -1])
-    assert capsys.readouterr() == ("", "")
+    assert (type(result.fun), type(result.nit), capsys.readouterr()) == (float, int, ("", ""))
 
 
 def test_the_sense_of_the_problem_gives_way_to_an_option():

@@ -21,8 +21,7 @@ from nag_e04.sqopt import Exit, State
 
 _FIRST_POLISH, _FURTHER, _LAST_POLISH = 1e-6, 0.02, 1e-15
 """The error at which the polish is first tried, and the share of it at which it is tried again."""
-_FIRST_POLISH_OF_AN_LP = 1e-9
-"""Without curvature a wrong guess has no solution, so it teaches the polish little."""
+_FOR_A_CROSSOVER = 1e-9
 _WORTH_POLISHING = 1e-4
 _GUESSES, _WARM_GUESSES = 3, 8
 _DIVERGED = 1e8
@@ -89,19 +88,24 @@ class Interior:
         return nearly and not is_indefinite(hessian, 1.0, movable)
 
     def solve(self, controls: Controls) -> Outcome:
-        """OPTIMAL or WEAK; a limit; INACCURATE if no polish works; ILL_CONDITIONED far from an optimum."""
+        """OPTIMAL or WEAK; a limit; INACCURATE near an optimum; ILL_CONDITIONED far from one.
+
+        An LP is not polished, since a crossover follows. So it ends INACCURATE at best.
+        """
         run = Run(self._program, self._model, self._system, self._kind, self._sides)
         progress, stride = run.progress, 1 + int(_SECONDS_BETWEEN_PAUSES * _USUAL_ITERATIONS / self.seconds)
         progress.correctors = min(int(0.5 * self._factorizing / self._solving), 4)
-        tolerance = _FIRST_POLISH_OF_AN_LP if self._program.hessian is None else _FIRST_POLISH
+        tolerance = _FOR_A_CROSSOVER if self._program.hessian is None else _FIRST_POLISH
         for guesses in itertools.count(_GUESSES, _GUESSES):
             halt = run.advance(tolerance, controls, _USUAL_ITERATIONS * self._work, stride)
             if halt == Halt.PAUSED:
                 spent = progress.iterations >= controls.iteration_limit
                 verdict = Exit.ITERATION_LIMIT if spent else Exit.TIME_LIMIT
                 break
-            verdict = Exit.ILL_CONDITIONED
-            if progress.error <= _WORTH_POLISHING:
+            verdict = Exit.INACCURATE if progress.error <= _WORTH_POLISHING else Exit.ILL_CONDITIONED
+            if self._program.hessian is None:
+                break
+            if verdict == Exit.INACCURATE:
                 verdict, point, _ = self._polish(run.at.u, run.at.states.copy(), controls, guesses)
                 if verdict <= Exit.WEAK:
                     return Outcome(verdict, point, progress.iterations)
@@ -125,6 +129,6 @@ class Interior:
         self, centre: Vector, states: IntVector, controls: Controls, guesses: int
     ) -> tuple[Exit, Point, int]:
         face = Face(states, *np.empty((5, len(states))))
-        demands = Demands(controls.feasibility, controls.optimality, self._program.hessian is not None)
+        demands = Demands(controls.feasibility, controls.optimality)
         verdict = select(polish, self._work)(self._model, self._system, centre, face, demands, guesses)
         return Exit(verdict), Point(face.value, face.multipliers, states), demands.revisions

@@ -33,8 +33,6 @@ class Demands(Record):
 
     feasibility: float
     optimality: float
-    curved: bool
-    """Whether this is a QP. Other optima of an LP are looked for at its vertex."""
     revisions: int
 
 
@@ -61,7 +59,7 @@ def polish(model: Model, system: System, centre: Vector, face: Face, demands: De
             if _has_run_away(face.u[:n], centre[:n]) or _has_run_away(face.u[n:], centre[n:]):
                 break
             _tidy(model, face)
-            return Exit.WEAK if demands.curved and has_level_move(model, system, face) else Exit.OPTIMAL
+            return Exit.WEAK if has_level_move(model, system, face) else Exit.OPTIMAL
         if changes > 2 * fewest + 2:
             break
         if changes == 0:
