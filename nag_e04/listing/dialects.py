@@ -3,10 +3,13 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
 
 from nag_e04 import environment
 from units import Style
+from units.text import read_text
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,12 +99,31 @@ def get_dialect(dialect: str | Dialect | None = None) -> Dialect:
     if isinstance(dialect, Dialect):
         return dialect
     if dialect.endswith(".toml"):
-        from nag_e04.listing.dialect_file import read_dialect
-
-        return read_dialect(dialect)
+        return _read_dialect(dialect)
     if dialect.lower() not in _known:
         raise ValueError(f"unknown dialect {dialect!r}; choose {', '.join(_known)} or a .toml file")
     return _known[dialect.lower()]
+
+
+def _read_dialect(path: str) -> Dialect:
+    """The dialect in a file: `base` names a known one, and other keys replace its fields."""
+    import tomllib  # slow to import, and seldom needed
+
+    try:
+        fields: dict[str, Any] = {"name": Path(path).stem} | tomllib.loads(read_text(path))
+        base_name = str(fields.pop("base", "mark24"))
+        if base_name.endswith(".toml"):
+            raise ValueError("base must name a dialect, not a file")
+        base = get_dialect(base_name)
+        known = asdict(base)
+        for key, value in fields.items():
+            if key not in known:
+                raise ValueError(f"unknown key {key!r}; the keys are base, {', '.join(known)}")
+            if type(value) is not type(known[key]):
+                raise ValueError(f"{key} must be of type {type(known[key]).__name__}")
+        return replace(base, **fields)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
 
 
 def chosen() -> Dialect | None:

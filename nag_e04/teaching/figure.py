@@ -1,12 +1,12 @@
 """The plot of a trace. Only this module's panels import matplotlib, and only when they are drawn."""
 
 import io
+from collections.abc import Mapping
 from os import PathLike
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from nag_e04.api.result import Result
 from nag_e04.teaching.picture_file import METADATA, checked_path, require_matplotlib
 from nag_e04.teaching.steps import Trace, trace_of
 
@@ -17,7 +17,7 @@ _DOTS_PER_INCH = 100
 
 
 def plot(
-    result: Result | Trace, file: str | PathLike[str] | None = None, *, overwrite: bool = False
+    result: Mapping[str, Any] | Trace, file: str | PathLike[str] | None = None, *, overwrite: bool = False
 ) -> "Figure":
     """Draw a solve that was made with ``trace=True``: convergence, and the working set over time.
 

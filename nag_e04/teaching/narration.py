@@ -2,10 +2,10 @@
 
 import math
 import textwrap
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import pairwise
+from typing import Any
 
-from nag_e04.api.result import Result
 from nag_e04.listing.names import printable
 from nag_e04.teaching.steps import Change, Method, Step, Trace, trace_of
 
@@ -13,7 +13,7 @@ _WIDTH, _MOST_LISTED = 100, 6
 _PLACES = {1: "its lower bound", 2: "its upper bound", 3: "its required value", 4: "a temporary bound"}
 
 
-def explain(result: Result | Trace) -> str:
+def explain(result: Mapping[str, Any] | Trace) -> str:
     """A paragraph for each iteration of a solve that was made with ``trace=True``."""
     paragraphs = _Narrator(trace_of(result)).paragraphs()
     wrapper = textwrap.TextWrapper(_WIDTH, subsequent_indent="  ", break_on_hyphens=False)
