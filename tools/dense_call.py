@@ -64,10 +64,9 @@ def call(
     lwork = documented_lwork(problem.kind, n, nclin)
     work, iwork = np.full(lwork + _GUARD_CELLS, np.nan), np.full(n + _GUARD_CELLS, _GUARD)
     work[lwork:] = _GUARD
-    x, a, b = (
-        None if v is None else np.array(v, float, order="F") for v in (problem.x, problem.a, problem.b)
-    )
-    kx = np.zeros(n, int) if problem.kx is None else np.array(problem.kx)
+    x = np.array(problem.x, float)
+    a, b = (None if v is None else np.array(v, float, order="F") for v in (problem.a, problem.b))
+    kx = np.zeros(n, np.int64) if problem.kx is None else np.array(problem.kx)
     istate, clamda = (
         np.full(n + nclin, 99) if istate is None else np.array(istate),
         np.full(n + nclin, np.nan),

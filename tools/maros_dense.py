@@ -23,6 +23,7 @@ _LIMITS = "Iteration Limit = 100000", "Feasibility Phase Iteration Limit = 10000
 def outcome(path: Path, reference: float) -> tuple[str, str]:
     """solved, failed or WRONG, and the figures behind it."""
     given = nag_e04.read_mps(path, warn=False)
+    assert given.H is not None
     c, hessian = given.A.toarray(), given.H.toarray()
     lower, upper = np.r_[given.lb, given.row_lb], np.r_[given.ub, given.row_ub]
     start = time.process_time()

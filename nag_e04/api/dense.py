@@ -6,6 +6,7 @@ is left, or declined, to a primal dense method.
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -86,14 +87,15 @@ def solve_ls(
     `solve_qp`.
     """
     request = Request(x0, options, warm_start, trace, verbose, time_limit, maxiter, x_scale)
-    given, shape = Given(G, h, A, b, lb, ub), R.shape if hasattr(R, "toarray") else as_array("R", R).shape
+    matrix: Any = R if hasattr(R, "toarray") else as_array("R", R)
+    given, shape = Given(G, h, A, b, lb, ub), matrix.shape
     if len(shape) != 2 or 0 in shape:
         raise ValueError(f"R has shape {shape}, but must be a matrix with at least one element")
     m, n = shape
     observations = np.ascontiguousarray(as_vector("s", s, m, "one element a row of R"))
     if sparse_route.suits(n, R, G, A):
         return sparse_route.solve_fit(R, observations, given, request)
-    matrix, constraints = as_array("R", R), as_constraints(given, n)
+    matrix, constraints = as_array("R", matrix), as_constraints(given, n)
     limits = UNLIMITED if time_limit is None and maxiter is None else request.limits()
     ending = factor = None
     if request.is_plain:

@@ -158,6 +158,7 @@ def check_values(constraints: Constraints, infinite: float) -> None:
     check_bounds(lower, upper, rows.shape[1], inequalities, infinite)
 
 
+@np.errstate(all="ignore")
 def check_hessian(hessian: Matrix) -> None:
     """Refuse a P that is not finite, or not symmetric but for rounding."""
     require_finite("P", hessian)

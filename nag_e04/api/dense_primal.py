@@ -116,7 +116,7 @@ def solve(posed: Posed, inequalities: int, trace: bool) -> Result:
     def begin(root: Root | None) -> driver.Observer | None:
         if root is not None:
             root.install(solver)
-        log = listing and (listing.log() if nonconvex else listing.factorized(solver))
+        log = None if listing is None else listing.log() if nonconvex else listing.factorized(solver)
         return observers.joined(log, recorder)
 
     classical = classical and bool((program.lower <= program.upper).all())

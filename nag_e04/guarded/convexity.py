@@ -58,7 +58,7 @@ def square_root(hessian: Matrix, rounding: float = ROUNDING) -> Matrix | None:
     if least < -rounding * largest:
         return None
     kept = values > max(-4 * least, 1e-14 * largest)
-    root = np.zeros((np.count_nonzero(kept), len(used)))
+    root = np.zeros((int(kept.sum()), len(hessian)))
     root[:, used] = np.sqrt(values[kept])[:, None] * vectors[:, kept].T * roots
     return root
 

@@ -6,7 +6,7 @@ from nag_e04.lssol.state import NONE, Factors, Point, Problem, Progress, Solver,
 from nag_e04.lssol.transform import solve_t_transposed
 from nag_e04.machine import EPS
 
-_NEGLIGIBLE = EPS**0.8
+_NEGLIGIBLE: float = EPS**0.8
 
 
 @kernel

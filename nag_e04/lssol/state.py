@@ -147,8 +147,6 @@ class Controls(NamedTuple):
     """Stop at the first feasible point."""
     least_infeasibility: bool = True
     """If there is no feasible point, go on to the least sum of infeasibilities."""
-    persistent: bool = False
-    """Unused."""
     total_limit: int = 2**62
     """On the iterations of both phases together."""
 
@@ -174,8 +172,6 @@ class Progress(Record):
     """Whether the problem has proved infeasible, so that more constraints may now be violated."""
     stalls: int
     """Successive iterations that have left x where it was."""
-    verified: bool
-    """Unused."""
 
     constant: float
     """The part of |b - A x|^2 / 2 that no x can change."""

@@ -2,7 +2,7 @@
 
 import functools
 from enum import IntEnum
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -103,7 +103,11 @@ class Parameters(NamedTuple):
         from nag_e04.guarded.dense import settings as guarded
 
         controls, chosen, limit = self.controls, self.chosen, guarded.generous_limit(self.size)
-        loose = {"feasibility_limit": limit, "optimality_limit": limit, "infinite_step": np.inf}
+        loose: dict[str, Any] = {
+            "feasibility_limit": limit,
+            "optimality_limit": limit,
+            "infinite_step": np.inf,
+        }
         return guarded.Settings(
             controls._replace(**{name: value for name, value in loose.items() if name not in chosen}),
             self.feasibility_tolerance if "feasibility_tolerance" in chosen else 0.0,

@@ -19,6 +19,7 @@ def translate(event: object, trace: Trace | None) -> Outline | Step | None:
     return _step(event) if isinstance(event, Iteration) else None
 
 
+@np.errstate(all="ignore")
 def outline_of(program: Program) -> Outline:
     """The outline of a program, whose Hessian may be indefinite."""
     n, landscape = program.rows.shape[1], None

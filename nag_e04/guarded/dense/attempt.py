@@ -118,6 +118,8 @@ class Attempt:
         free, units = len(record.q), self.columns[record.order]
         q, u = np.linalg.qr(units[:free, None] * record.q)
         change = np.diag(1.0 / units)
+        if not (np.isfinite(u).all() and u.diagonal().all()):  # the units are too far apart
+            return record._replace(t=None, q=None, r=None)
         change[:free, :free] = np.linalg.inv(u)
         held = self.solver.working.rows[: record.rows]
         t = record.t @ change[free - record.rows : free, free - record.rows : free] / self.rows[held, None]

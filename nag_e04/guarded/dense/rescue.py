@@ -57,6 +57,7 @@ def _reach(start: Start, outcome: Outcome) -> float:
     return min(max(float((points / outcome.units).max()), 1e-3), 1e3)
 
 
+@np.errstate(all="ignore")
 def report(solver: Solver, outcome: Outcome) -> None:
     """Give the solver the outcome's point, states, multipliers and counts, as a listing reads them."""
     problem, working, _, point, _, progress = solver

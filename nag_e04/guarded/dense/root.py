@@ -35,6 +35,7 @@ class Root(NamedTuple):
             form=Form.MATRIX, matrix=matrix, observations=self.b[:rank], constant=constant
         )
 
+    @np.errstate(over="ignore")
     def install(self, solver: Solver) -> None:
         """Make this the solver's factor, as `factorize` would: every variable is free and Q = I."""
         (rank, n), working, factors = self.r.shape, solver.working, solver.factors

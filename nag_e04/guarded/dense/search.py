@@ -205,4 +205,4 @@ class Search:
 
 def _power_of_two(sizes: Vector) -> Vector:
     """The powers of two just above the sizes; 1 for a size of 0."""
-    return np.ldexp(1.0, np.frexp(sizes)[1].clip(-300, 300))
+    return np.asarray(np.ldexp(1.0, np.frexp(sizes)[1].clip(-300, 300)))
