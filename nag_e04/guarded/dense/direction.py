@@ -55,11 +55,19 @@ def newton_direction(working: WorkingSet, factors: Factors, point: Point) -> Non
 
 @kernel
 def careful_ray(solver: Solver, singular: bool) -> Ray:
-    """The ray along p. While Q = I, each element of p counts however small, unless p is a null vector."""
-    working = solver.working
-    length, least, relaxing = make_ray(working, solver.point, solver.progress.relaxing)
-    exact = working.sizes.unit_q and not (singular and working.sizes.moving > 1)
-    return Ray(length, 0.0 if exact else least, relaxing)
+    """The ray along p, with a least pivot that follows the error in p.
+
+    Errors in R are magnified in a null vector of R1. While Q = I, any other p is meant as it stands.
+    """
+    _, working, factors, point, _, progress = solver
+    length, least, relaxing = make_ray(working, point, progress.relaxing)
+    if singular and working.sizes.moving > 1:
+        for k in range(working.sizes.moving - 1):
+            condition = progress.r_size / abs(factors.r[k, k])
+            least = max(least, length * min(10 * EPS * condition, ROOT_EPS))
+    elif working.sizes.unit_q:
+        least = 0.0
+    return Ray(length, least, relaxing)
 
 
 @kernel

@@ -155,7 +155,7 @@ class Search:
             return None
         # So far out, the rounding error of H x can hide the slope of a ray that x has followed.
         if len(self.root.r) < n and (abs(end.x) / units).max() > _FAR:
-            if (ray := self._proof_of_unboundedness(end._replace(direction=end.x))) is not None:
+            if (ray := self._proof_of_unboundedness(end._replace(x=origin, direction=end.x))) is not None:
                 return self._outcome(Exit.UNBOUNDED, end, ray)
         too_far = not np.sqrt(np.square(end.x - origin).sum()) < self.controls.infinite_step
         return self._outcome(
