@@ -19,7 +19,7 @@ from tools.benchmarks.mps_reader import PROBLEMS
 from tools.sparse_problems import Case, cases
 
 SETS = ("netlib", "infeasible", "maros")
-_UNBOUNDED, _INFEASIBLE = 2, 3
+_INFEASIBLE = 3
 
 
 def e04nka(problem: SparseProblem) -> tuple[int, float]:

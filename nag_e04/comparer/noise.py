@@ -36,6 +36,7 @@ _LARGEST_SCALED_VARIABLE = 2.0**16  # beyond this the sparse log is in units tha
 DIFFERENCE_ERROR = 9e-10
 DIFFERENCE_QUOTIENT = math.sqrt(EPS)
 SECOND_DIFFERENCE = EPS**0.25
+_FINAL_GRADIENT = EPS**0.24  # E04DGF stops at the cube root of its default Optimality Tolerance
 
 _ERROR_LABEL = re.compile(r"resid|error|norm\b|violat|infeasib|slack|gradient|objective|diag", re.IGNORECASE)
 _INPUT_LABEL = re.compile(r"tol|precision|limit|bound", re.IGNORECASE)
@@ -253,7 +254,9 @@ def allow_for_convergence(lines: list[Line]) -> None:
     """
     for line in lines:
         for field in line.reals if line.is_result else ():
-            if field.column != "Bound":
+            if field.column == "Gradient":
+                field.uncertainty += _FINAL_GRADIENT * field.scale
+            elif field.column != "Bound":
                 field.uncertainty += (
                     1.001 * field.last_place * (field.value != 0) + 10 * math.sqrt(EPS) * field.scale
                 )

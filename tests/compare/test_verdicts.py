@@ -366,3 +366,12 @@ def test_figures_that_a_program_calls_machine_dependent_are_rough(caption, entry
     ours = text.format(" 0.000E+00")
     assert bool(compare(text.format(entry), ours)) == same
     assert not compare(ours.replace("2.150", "2.151"), ours)
+
+
+def test_two_runs_of_e04dgf_may_end_with_other_small_gradients(monkeypatch):
+    classical = example_listing("e04dgf")
+    monkeypatch.setenv("NAG_E04_STRATEGY", "guarded")
+    guarded = example_listing("e04dgf")
+    assert compare(classical, guarded).verdict is Verdict.OTHER_PATH
+    assert compare(classical, edited(guarded, "0.500000", "0.505000")).verdict is Verdict.DIFFERENT
+    assert compare(edited(classical, "9.1E-07", "9.1E-02"), guarded).verdict is Verdict.DIFFERENT
