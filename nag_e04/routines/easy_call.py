@@ -37,12 +37,17 @@ def minimize(
     estimate = Estimate.cold(x, n)._replace(x=x)
     parameters = Parameters(limit, max(50, 3 * n), natural_hessian=True)
     if function.complete:
+        parameters = parameters._replace(optimality_tolerance=parameters.function_precision)  # 7 figures of x
         x[:] = x.clip(lower, upper)
         if wrong := _wrong_derivative(problem, x, parameters):
             f = function.values
             objective = float(f[0]) if bounds else 0.5 * math.fsum(f * f)
             return Result(Exit.WRONG_DERIVATIVES, objective, 0, 0, 1, np.empty(0), wrong), estimate
-    return sqp.solve(problem, estimate, parameters), estimate
+    outcome = sqp.solve_in_full(problem, estimate, parameters)
+    result, flat = outcome.result, outcome.plateau or not (function.complete or function.jacobian.any())
+    if not bounds and flat and result.objective > 0.0 and result.exit in (Exit.OPTIMAL, Exit.INACCURATE):
+        result = result._replace(exit=Exit.NO_PROGRESS)  # a fit on a plateau says nothing of a minimum
+    return result, estimate
 
 
 def _wrong_derivative(problem: Problem, x: Vector, parameters: Parameters) -> str:

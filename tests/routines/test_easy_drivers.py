@@ -190,6 +190,12 @@ def test_failures_of_a_fit(name):
         assert fit(name, lambda x: (decay(x)[0], -decay(x)[1]), [1, 1, 0]).ifail == 9
 
 
+@pytest.mark.parametrize("decimals", [1, 2, 3, 4])
+def test_a_fit_to_rounded_residuals_succeeds_only_near_the_minimum(decimals):
+    out = fit("e04fyf", lambda x: (decay(x)[0].round(decimals), 0), [1, 1, 0])
+    assert out.ifail == 3 or np.allclose(out.x, fit("e04fyf", decay, [1, 1, 0]).x, atol=0.05)
+
+
 def test_fits_that_end_without_a_confirmed_minimum():
     def lifted(f):
         return lambda x: (np.r_[f(x, g := np.zeros(2)), 1, 1], np.array([g, 0 * g, 0 * g]))
