@@ -53,7 +53,7 @@ class _Fit(NamedTuple):
     cost: Vector
     curvature: Vector
     link: Vector
-    """With `diagonal` and a 1 for each entry of A, the normal equations. It joins a column to the objective."""
+    """With `diagonal` and a 1 for each entry of A, the normal equations. It ties columns to the objective."""
     diagonal: Vector
     inverse: Vector
     """Of the diagonal; for a row or the objective, of what is left of it once the columns are eliminated."""
