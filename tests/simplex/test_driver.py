@@ -10,7 +10,7 @@ from scipy.sparse import csc_array
 
 import nag_e04
 from nag_e04.guarded import simplex
-from nag_e04.guarded.simplex import Method, Outcome, Settings, dual
+from nag_e04.guarded.simplex import Method, Outcome, Settings, dual, phases
 from nag_e04.sqopt import Watch
 from tools.lp_models import FAMILIES, generate
 
@@ -134,3 +134,22 @@ def test_every_public_infeasible_problem_gets_a_certificate(shared):
         assert abs(sums).max() <= 1e-8 * abs(y).max(), path.name
         bounds = np.where(y > 0, np.r_[problem.lb, problem.row_lb], np.r_[problem.ub, problem.row_ub])
         assert y[y != 0] @ bounds[y != 0] > 0, path.name
+
+
+def test_columns_left_out_of_the_pivot_rows_come_back_when_they_matter(monkeypatch):
+    monkeypatch.setattr(phases, "_FEW_TO_PRICE", 0)
+    monkeypatch.setattr(phases, "_PRICING_PATIENCE", 0)
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        a = rng.random((12, 150)) * (rng.random((12, 150)) < 0.2)
+        lower, upper = np.r_[np.zeros(150), np.ones(12)], np.r_[np.full(150, 0.1 + seed), np.full(12, 3)]
+        program = program_of(a, rng.uniform(1, 9, 150), lower, upper)
+        assert_proved(program, simplex.solve(program, Settings(presolve=False)))
+
+
+def test_huge_bounds_do_not_make_rounding_errors_into_verdicts(shared):
+    for name in ("scorpion", "ship08s"):
+        problem = nag_e04.read_mps(shared / "problems" / "netlib" / f"{name}.mps.gz", warn=False)
+        lower, upper = np.r_[problem.lb, problem.row_lb], np.r_[problem.ub.clip(None, 1e9), problem.row_ub]
+        program = program_of(problem.A.toarray(), -problem.c, lower, upper)
+        assert simplex.solve(program, Settings(1e-9, 1e-9)).outcome == Outcome.OPTIMAL

@@ -20,7 +20,7 @@ def _fingerprint(links: Links, line: int) -> int:
         a = links.value[node >> 1]
         pattern, total, size = pattern + mixed, total + a * (mixed + 1.0), size + abs(a)
         node = links.after[node]
-    shape = int(abs(total) / size + 0.3) if size < np.inf else 0
+    shape = int(abs(total) / size + 0.3) if abs(total) < np.inf else 0
     return ((pattern & 0xFFFFFFF) * 48271 + shape * 69621) % 0x7FFFFFFF
 
 

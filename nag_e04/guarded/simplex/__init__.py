@@ -1,4 +1,7 @@
-"""The main method for linear programs: a presolve, the dual simplex method, and a crossover."""
+"""The main method for linear programs: a presolve, the dual simplex method, and a crossover.
+
+docs/guarded.md follows a solve through these files.
+"""
 
 from nag_e04.guarded.presolve import Program
 from nag_e04.guarded.simplex.driver import solve

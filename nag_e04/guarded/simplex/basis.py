@@ -96,7 +96,7 @@ def factorize(
         v.slot[j], v.side[j] = slot, 0.0
         basics.variable[slot], basics.value[slot], basics.weight[slot] = j, v.x[j], weights[c]
     control.factor_work = 4 * done.tally.work + 12 * lu.sizes.fresh_entries + 40 * m
-    control.factor_work += 3 * len(matrix.value) + 6 * variables + 30_000
+    control.factor_work += 3 * len(matrix.value) + 6 * variables + 60_000
     control.work += control.factor_work
     control.update_work = 0.0
     return missing

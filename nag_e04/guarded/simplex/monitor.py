@@ -64,11 +64,8 @@ class Monitor:
             direction = np.zeros(len(x)) if opening else np.copysign(1.0, control.step) * tableau.edge()
             snapshot = Snapshot(x, states, direction, multipliers)
         entering, leaving = (-1, -1) if opening else (control.entering, control.leaving)
-        objective = (
-            0.0
-            if searching
-            else self.sign * float((tableau.program.cost * x[: tableau.n]).sum()) + self.constant
-        )
+        linear = float((tableau.program.cost * x[: tableau.n]).sum())
+        objective = 0.0 if searching else self.sign * linear + self.constant
         watch.observer(
             Iteration(
                 itn=itn, phase=1 if searching else 2, opening=opening, ninf=len(beyond),

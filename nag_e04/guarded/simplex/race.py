@@ -39,7 +39,7 @@ class Race:
     @property
     def next_look(self) -> int:
         """The count of work at which `look` is due."""
-        return self._work + max(30 * self._tableau.size, (self._work - self._start) // 4, _WORTH_ASKING // 8)
+        return self._work + max(30 * self._tableau.size, (self._work - self._start) // 4, _WORTH_ASKING // 4)
 
     def look(self) -> None:
         """Raise `Overtaken` if the simplex method seems the slower way to the end."""

@@ -39,6 +39,7 @@ class Control(Record):
     work: int
     """Operations so far, each worth about a nanosecond."""
     last_work: int
+    """With `last_iteration`, where compiled iterations pause."""
     factor_work: int
     """What the last factorization cost, with the fresh values that follow it."""
     update_work: float
@@ -46,18 +47,21 @@ class Control(Record):
     edge_work: float
     """A running mean of what the steepest-edge weights cost in an iteration."""
     other_work: float
+    """The same for the rest of an iteration."""
     row_work: int
     """What the pivot rows have cost since the variables to be priced were chosen."""
     last_row_work: int
     devex: bool
     priced_entries: int
     row_entries: int
+    """The length of the pivot row."""
     flips: int
     stalled: int
     """Degenerate primal steps in a row."""
     widening: float
     """The relative amount by which the primal method moves bounds when it stalls."""
     cursor: int
+    """How many of the waiting variables the crossover has pushed."""
     entering: int
     leaving: int
     step: float

@@ -53,7 +53,7 @@ class Tableau:
         self.ray: Vector | None = None
         """What proves the program infeasible or unbounded."""
         self.thresholds = _THRESHOLDS
-        self._make_room(min(6 * entries, 60 * m) + 24 * m + 2000)
+        self._make_room(min(5 * entries, 50 * m) + 16 * m + 2000)
         self.restore_costs()
         self.v.lower[:], self.v.upper[:] = program.lower, program.upper
 
