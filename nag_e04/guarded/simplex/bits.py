@@ -24,7 +24,7 @@ def add_bit(words: IntVector, i: int, mirror: int) -> None:
 
 
 @inlined
-def lowest_bit(word: int) -> int:
+def lowest_bit(word: int | np.int64) -> int:
     """The place of the lowest bit of a word that is not zero."""
     return int(_BIT_NUMBER[(((word & -word) * _DE_BRUIJN) >> 58) & 63])
 
