@@ -141,6 +141,20 @@ def test_noise_is_measured_and_never_passes_for_a_minimum(noise):
     assert not result.success or result.x == pytest.approx(GOAL, abs=30 * noise**0.5)
 
 
+@pytest.mark.parametrize("exact", [True, False])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_minimum_of_zero_by_cancellation(seed, exact):
+    rng = np.random.default_rng(seed)
+    a, best = rng.normal(size=(6, 5)) * [100, 100, 30, 30, 3], rng.normal(size=5)
+    q, b = a.T @ a, a.T @ a @ best
+    result = minimize(
+        lambda x: x @ q @ x - 2 * b @ x + b @ best,
+        np.ones(5),
+        jac=(lambda x: 2 * (q @ x - b)) if exact else None,
+    )
+    assert result.status == "optimal" and result.x == pytest.approx(best, abs=1e-3)
+
+
 def test_a_far_start_leaves_no_curvature_behind():
     """The projection onto the rows lands where F is 1e28 times its least value."""
     assert sweep("minimize", range(633, 634)) == sweep("least_squares", range(633, 634)) == {633: RIGHT}

@@ -67,7 +67,7 @@ def _lengths(run: Run, found: Estimates, own: Vector, x: Vector) -> Vector:
 
 
 def measure_noise(run: Run) -> bool:
-    """Over the intervals of the last survey. Returns whether that has raised the Function Precision."""
+    """Over the intervals of the last survey. Returns whether there is more than was known."""
     sqp, probe, rows = run.sqp, run.probe_at_iterate(), len(run.sqp.trial.c)
     sizes, usual = sqp.scales.sizes, usual_share(run.parameters.function_precision) * run.sizes()
     intervals = np.minimum(usual, run.evaluator.probe.intervals)
@@ -94,6 +94,7 @@ def measure_noise(run: Run) -> bool:
     if not roughness <= MOST_NOISE:
         return False
     precision = min(precision, MOST_NOISE)
-    raised = precision > sqp.limits.precision
+    raised = precision > sqp.limits.precision or error > 10.0 * probe.noise_of_objective
+    probe.noise_of_objective = error
     sqp.limits.precision, sqp.limits.least_noise = max(precision, sqp.limits.precision), noise
     return bool(raised)

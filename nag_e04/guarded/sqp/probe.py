@@ -45,6 +45,8 @@ class Probe:
         self.centre = np.zeros(rows + len(sqp.trial.f))
         self.intervals = np.full(n, np.inf)
         """Those of the last survey of each variable."""
+        self.noise_of_objective = 0.0
+        """The error in the values of its callback, if that has been measured."""
         self.forgiven: Exception | None = None
         """The last error of a callback that was counted as NaN."""
 
@@ -178,6 +180,7 @@ class Probe:
             new = self.differentiate(columns[at], last.intervals / _FACTOR, wanted, True, True)
             bend, change = self.grouped(last.curvatures), self.grouped(new.slopes - last.slopes)
             error = change / last.intervals + 0.1 * self.grouped(new.curvatures - last.curvatures)
+            error[-1] -= self.noise_of_objective / (new.intervals * new.intervals)
             same = np.asarray(((error <= _SMALL * bend) | ~bent[:, at]).all(axis=0) & (change[-1] < least))
             still_bent, short = self._suitability(new, sizes, terms)
             sharper = self.grouped(new.curvatures) > 4.0 * bend  # as at a kink, or in noise
