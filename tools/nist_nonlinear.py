@@ -111,20 +111,11 @@ def fit(problem: Regression, start: Vector, options: Sequence[str] = ()) -> tupl
     m, n, b = len(problem.y), len(start), start.copy()
     lwork = 20 * n + m * (n + 3)
     bounds = np.full(n, -np.inf), np.full(n, np.inf)
-    outputs: Any = (
-        np.zeros(n, int),
-        None,
-        None,
-        np.zeros(m),
-        np.zeros((m, n)),
-        np.zeros(n),
-        np.zeros((n, n)),
-        b,
-    )
-    workspace = np.zeros(3 * n, int), 3 * n, np.zeros(lwork), lwork
     iterations, _, ifail = nag_e04.e04upf(
-        m, n, 0, 0, 1, 1, m, n, None, *bounds, nag_e04.e04udm, objfun, *outputs, *workspace, None, None, 1
-    )
+        m, n, 0, 0, 1, 1, m, n, None, *bounds, nag_e04.e04udm, objfun, np.zeros(n, np.int64), None, None,
+        np.zeros(m), np.zeros((m, n)), np.zeros(n), np.zeros((n, n)), b, np.zeros(3 * n, np.int64), 3 * n,
+        np.zeros(lwork), lwork, None, None, 1,
+    )  # fmt: skip
     return b, iterations, ifail
 
 

@@ -12,10 +12,20 @@ from nag_e04.guarded.sqp.start import begin
 from nag_e04.guarded.sqp.step import GREATEST_BOOST, Plan
 from nag_e04.guarded.verdict import Finding
 from nag_e04.jit import Vector
+from nag_e04.machine import ROOT_EPS
 from nag_e04.npsol.events import Watch
-from nag_e04.npsol.problem import Estimate, Exit, Parameters, Problem, Result, Termination
+from nag_e04.npsol.problem import (
+    OPTIMALITY_TOLERANCE,
+    Estimate,
+    Exit,
+    Parameters,
+    Problem,
+    Result,
+    Termination,
+)
 
 _SEARCH, _SETTLED, _STILL = int(Plan.SEARCH), int(Plan.SETTLED), int(Plan.STILL)
+_NOISY = 1e-11
 _UNBOUNDED_OBJECTIVE = -1e100
 
 
@@ -84,7 +94,7 @@ class _Iterations:
         limit, far = run.parameters.major_limit, run.parameters.infinite_step * max(1.0, status.largest)
         while verdict is None:
             plan = self._plan()
-            if _SETTLED <= plan <= _STILL and run.examine() == Finding.SOUND:
+            if _SETTLED <= plan <= _STILL and not self._would_polish(plan) and run.examine() == Finding.SOUND:
                 verdict = verdicts.optimal(run)
             elif run.major >= limit:
                 verdict, run.detail = Exit.ITERATION_LIMIT, ""
@@ -119,6 +129,15 @@ class _Iterations:
             self._minors_reported, run.restarted = minors, False
         return plan
 
+    def _would_polish(self, plan: int) -> bool:
+        """While the steps shrink fast, one more buys several figures of x, unless the tolerance is loose."""
+        run, length = self.run, self.sqp.search.length
+        wanted = (
+            run.parameters.optimality_tolerance <= OPTIMALITY_TOLERANCE
+            and run.major < run.parameters.major_limit
+        )
+        return plan == _SETTLED and wanted and 2.0 * ROOT_EPS < length < 0.1 * self.sqp.status.distance
+
     def _use_central_differences(self) -> bool:
         """False if no forward ones were in use."""
         differences, status = self.run.evaluator.differences, self.sqp.status
@@ -140,7 +159,8 @@ class _Iterations:
         if self.sqp.limits.least_noise and abs(self.sqp.status.objective) < 0.1 * run.noise_measured_at:
             measure_noise(run)  # it may have fallen with F
             return None
-        if plan != Plan.FAILED and self._is_sound_though_stuck():
+        noisy = self.sqp.limits.precision > _NOISY  # the steps have then met more noise than curvature
+        if plan != Plan.FAILED and not noisy and self._is_sound_though_stuck():
             return verdicts.optimal(run)
         if plan == Plan.HOPELESS and (verdict := verdicts.infeasible(run)) is not Exit.NO_PROGRESS:
             return verdict

@@ -86,6 +86,8 @@ class Differences:
         """The central intervals over the sizes. None has them chosen at the next point."""
         self._jacobian = np.zeros(self.missing.shape)
         self._columns = np.arange(0)
+        self._is_usual = False
+        """Whether each function gives all its derivatives or none."""
 
     @property
     def forward(self) -> bool:
@@ -95,6 +97,11 @@ class Differences:
     def complete(self, given: bool) -> None:
         """Fill the Jacobians at the trial point, after the values. The complete ones may be `given`."""
         probe, jacobian, missing = self.probe, self._jacobian, self.missing
+        if self._is_usual and self.shares is not None and not self.central and self._difference_forward():
+            for function, _ in () if given else probe.parts:
+                if function.complete:
+                    function.evaluate(DERIVATIVES, probe.shown)
+            return
         for function, rows in probe.parts:
             probe.centre[rows] = function.values
         for function, rows in probe.parts:
@@ -112,6 +119,29 @@ class Differences:
         for function, rows in probe.parts:
             function.values[:], function.needed[:] = probe.centre[rows], 1
             function.jacobian[: len(function.values)] = jacobian[rows]
+        self._is_usual = all(function.complete or missing[rows].all() for function, rows in probe.parts)
+
+    def _difference_forward(self) -> bool:
+        """The usual case, quickly. False if a variable has no room, or a value is not finite."""
+        probe, x, intervals = self.probe, self.probe.x, self.intervals(False)
+        moved = x + intervals
+        np.subtract(x, intervals, out=moved, where=moved > probe.upper)
+        if np.count_nonzero(moved < probe.lower):
+            return False
+        moves, steps = list(enumerate(zip(moved.tolist(), x.tolist(), strict=True))), moved - x
+        for (evaluate, values, jacobian, _, complete), _ in probe.parts:
+            if not complete:
+                centre, slopes = values.copy(), jacobian[: len(values)]
+                samples = np.empty((len(x), len(values)))
+                for j, (value, original) in moves:
+                    x[j] = value
+                    evaluate(VALUES, probe.shown)
+                    x[j], samples[j] = original, values
+                values[:] = centre
+                if not np.abs(samples).max() < HUGE:
+                    return False
+                np.divide((samples - centre).T, steps, out=slopes)
+        return True
 
     def _estimate(self) -> Matrix:
         probe, columns, limits = self.probe, self._columns, self.probe.sqp.limits

@@ -14,11 +14,14 @@ from nag_e04.guarded.sqp.sizes import guess_hessian
 from nag_e04.guarded.sqp.state import Limits, assemble
 from nag_e04.guarded.sqp.step import Plan, plan_step, take_step
 from nag_e04.jit import Vector, select
+from nag_e04.machine import EPS, ROOT_EPS
 from nag_e04.npsol.events import Watch
 from nag_e04.npsol.problem import RESET_FREQUENCY, VALUES, Estimate, Parameters, Problem
 
 _ONWARD, _AGAIN, _REPLAN = int(Next.ONWARD), int(Next.AGAIN), int(Next.REPLAN)
 _ITERATIONS_A_CHOICE = 12
+_TOLERANCE_FOR_DIFFERENCES = EPS**0.33
+"""NAG's default for rows without derivatives. Central differences do better, so it serves only when stuck."""
 _MOST_TRIALS = 200
 """In one major iteration, over all its searches."""
 _NOTHING = np.empty(0)
@@ -50,6 +53,8 @@ class Run:
         )
         self.sqp = sqp = assemble(problem, estimate, parameters, limits)
         self.evaluator = Evaluator(problem, sqp, parameters)
+        if parameters.nonlinear_tolerance == _TOLERANCE_FOR_DIFFERENCES:
+            limits.nonlinear = ROOT_EPS
         self.n = len(estimate.x)
         self.x = sqp.iterate.values[: self.n]
         self.is_fit = problem.observations is not None
@@ -125,7 +130,11 @@ class Run:
 
     def examine(self, stuck: bool = False, measured: bool = False, leniency: float = 1.0) -> int:
         """The judge's `Finding` on the iterate, with the multipliers of its subproblem."""
-        return select(examine, self.work)(self.sqp, stuck, measured, leniency)
+        limits, aim = self.sqp.limits, self.sqp.limits.nonlinear
+        limits.nonlinear = self.parameters.nonlinear_tolerance if stuck else aim
+        finding = select(examine, self.work)(self.sqp, stuck, measured, leniency)
+        limits.nonlinear = aim
+        return finding
 
     def search(self) -> bool:
         """Search along p, and move to the point found. Returns whether there was one."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from nag_e04.guarded.sqp.convergence import mark_doubtful
 from nag_e04.guarded.sqp.looking import leave_plateau, look_around
-from nag_e04.guarded.sqp.measuring import MOST_NOISE, measure_sizes
+from nag_e04.guarded.sqp.measuring import MOST_NOISE, measure_noise, measure_sizes
 from nag_e04.guarded.sqp.run import Run
 from nag_e04.guarded.verdict import Finding, proof_of_infeasibility, proof_of_unboundedness
 from nag_e04.jit import Vector, select
@@ -45,6 +45,9 @@ def optimal(run: Run) -> Exit | None:
 def _finds_way_on(run: Run) -> bool:
     """Examine the variables that have almost no effect; and the surroundings of an unimproved start."""
     sqp, caps = run.sqp, np.empty(run.n)
+    if run.evaluator.differences and not run.roughness and np.count_nonzero(sqp.iterate.gradient) == 0:
+        if measure_noise(run):  # a function with few digits has slopes of exactly zero
+            return True
     if select(mark_doubtful, run.work)(sqp, caps, run.looks == 0):
         doubtful, sizes, least = caps == 0.0, run.sizes(), _NO_EFFECT * sqp.status.terms
         flat = doubtful & ((np.abs(sqp.iterate.gradient) + sqp.scales.sensitivity) * sizes < least)
