@@ -29,7 +29,7 @@ class Oracle(NamedTuple):
     program: simplex.Program
     seconds: float = 0.0
 
-    def run(self):
+    def run(self, limit, watch):
         size, rng = len(self.program.lower), np.random.default_rng(0)
         starts = [simplex.Start(rng.choice([0, 1, 3], size)) for _ in range(3)]
         optima = [simplex.solve(self.program, start=start) for start in starts]
@@ -68,7 +68,7 @@ def test_the_rival_runs_only_when_it_promises_to_be_faster(m, seconds, method, u
     program, runs = covering(m), []
 
     class Counted(Oracle):
-        def run(self):
+        def run(self, limit, watch):
             runs.append(1)  # and fails, so the simplex method must take up its work again
 
     solution = simplex.solve(program, Settings(method=method), rival=lambda given: Counted(given, seconds))
@@ -153,3 +153,22 @@ def test_huge_bounds_do_not_make_rounding_errors_into_verdicts(shared):
         lower, upper = np.r_[problem.lb, problem.row_lb], np.r_[problem.ub.clip(None, 1e9), problem.row_ub]
         program = program_of(problem.A.toarray(), -problem.c, lower, upper)
         assert simplex.solve(program, Settings(1e-9, 1e-9)).outcome == Outcome.OPTIMAL
+
+
+def test_the_rival_gets_the_iterations_that_are_left_and_reports_the_true_objective():
+    program, records = covering(400), []
+    program.lower[:50] = program.upper[:50] = 1.0  # the presolve turns these into a constant
+
+    class Reporting(Oracle):
+        def run(self, limit, watch):
+            assert limit == 10_000 - records[-1].itn < 10_000
+            x, multipliers, iterations = super().run(limit, watch)
+            objective = float(self.program.cost @ x[: len(self.program.cost)])
+            watch.observer(records[-1]._replace(itn=1, objective=objective, segment=-1))
+            return x, multipliers, iterations
+
+    watch = Watch(records.append, every=0)
+    solution = simplex.solve(program, Settings(iteration_limit=10_000), watch=watch, rival=Reporting)
+    (k,) = (k for k, record in enumerate(records) if record.segment == -1)
+    assert records[k].itn == records[k - 1].itn + 1
+    assert records[k].objective == pytest.approx(program.cost @ solution.x[: len(program.cost)], rel=1e-6)

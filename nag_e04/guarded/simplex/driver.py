@@ -96,7 +96,7 @@ def _iterate(tableau: Tableau, monitor: Monitor, cold: bool, rival: _SetUp | Non
     if method == Method.AUTO:
         with contextlib.suppress(Overtaken):
             return Phases(tableau, monitor, race).optimize(cold)
-    if (found := race.rival.run()) is None:
+    if (found := race.rival.run(*monitor.for_rival())) is None:
         tableau.factorize()
         tableau.set_bounds(tableau.program.lower, tableau.program.upper)
     else:

@@ -7,7 +7,7 @@ import numpy as np
 from nag_e04.guarded.simplex.problem import Outcome, Settings
 from nag_e04.guarded.simplex.state import Control
 from nag_e04.guarded.simplex.tableau import Tableau
-from nag_e04.sqopt.events import Iteration, Snapshot, Watch
+from nag_e04.sqopt.events import Event, Iteration, Snapshot, Watch
 from nag_e04.sqopt.problem import State
 
 _WORK_BETWEEN_PAUSES = 30_000_000
@@ -46,6 +46,17 @@ class Monitor:
             raise Stop(Outcome.ITERATION_LIMIT)
         if time.monotonic() >= self.settings.deadline:
             raise Stop(Outcome.TIME_LIMIT)
+
+    def for_rival(self) -> tuple[int, Watch | None]:
+        """The iterations that are left, and an observer that restates another method's records as ours."""
+        watch, done = self.watch, self.control.iterations
+
+        def restate(event: Event) -> None:
+            if watch is not None and isinstance(event, Iteration):
+                objective = self.sign * event.objective + self.constant
+                watch.observer(event._replace(itn=done + event.itn, objective=objective))
+
+        return self.settings.iteration_limit - done, watch and watch._replace(observer=restate)
 
     def report(self, tableau: Tableau, searching: bool = False) -> None:
         """Give the observer a record if one is due. `searching` is for the dual method's first phase."""

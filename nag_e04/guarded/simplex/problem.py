@@ -5,6 +5,7 @@ from enum import IntEnum
 from typing import NamedTuple, Protocol
 
 from nag_e04.jit import IntVector, Vector
+from nag_e04.sqopt.events import Watch
 
 
 class Method(IntEnum):
@@ -71,5 +72,5 @@ class Rival(Protocol):
     def seconds(self) -> float:
         """About how long `run` would take."""
 
-    def run(self) -> tuple[Vector, Vector, int] | None:
-        """Nearly optimal values and multipliers, and the iterations taken; None if it finds none."""
+    def run(self, limit: int, watch: Watch | None) -> tuple[Vector, Vector, int] | None:
+        """Nearly optimal values and multipliers, and the iterations taken (at most `limit`); or None."""

@@ -29,8 +29,7 @@ def by_simplex(program: Program, start: Point | None, interior: bool | None, con
         functools.partial(_Rival, controls),
     )
     verdict = Exit.WEAK if found.weak else Exit.__members__.get(found.outcome.name, Exit.ILL_CONDITIONED)
-    iterations = min(found.iterations, controls.iteration_limit)
-    return Outcome(verdict, Point(found.x, found.multipliers, found.states), iterations, found.ray)
+    return Outcome(verdict, Point(found.x, found.multipliers, found.states), found.iterations, found.ray)
 
 
 class _Rival:
@@ -44,10 +43,10 @@ class _Rival:
         self._method, self._controls = Interior(Program(matrix, cost, lower, upper)), controls
         self.seconds = self._method.seconds
 
-    def run(self) -> tuple[Vector, Vector, int] | None:
+    def run(self, limit: int, watch: sqopt.Watch | None) -> tuple[Vector, Vector, int] | None:
         if not self._method.fits():
             return None
-        found = self._method.solve(self._controls)
+        found = self._method.solve(self._controls._replace(iteration_limit=limit, watch=watch))
         if found.exit == Exit.ILL_CONDITIONED:
             return None
         return found.point.x, found.point.multipliers, found.iterations
