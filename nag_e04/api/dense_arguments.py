@@ -201,10 +201,12 @@ class Request(NamedTuple):
             math.inf if seconds is None else time.monotonic() + seconds,
         )
 
-    def units(self, n: int) -> Vector | None:
+    def units(self, n: int, classical: bool = False) -> Vector | None:
         """`x_scale`, checked."""
         if self.x_scale is None:
             return None
+        if classical:
+            raise ValueError("x_scale has no meaning for the classical method, which takes no sizes")
         units = np.full(n, as_bound("x_scale", self.x_scale, n, np.nan))
         if not (sound := (units > 0) & (units < np.inf)).all():
             j = int(np.argmin(sound))

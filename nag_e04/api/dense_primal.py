@@ -85,8 +85,9 @@ def pose(
     program = Program(
         constraints.rows, lower, upper, objective.linear, kind.form, objective.matrix, objective.observations
     )
-    settings = parameters.for_guarded()._replace(x_scale=request.units(n), deadline=limits[1])
-    return Posed(program, _start(request, n, rows), parameters, settings, wants_classical(options))
+    classical = wants_classical(options)
+    settings = parameters.for_guarded()._replace(x_scale=request.units(n, classical), deadline=limits[1])
+    return Posed(program, _start(request, n, rows), parameters, settings, classical)
 
 
 def _start(request: Request, n: int, rows: int) -> Start:

@@ -96,7 +96,7 @@ class Job:
             parameters(values),
             values["method"],
             settings.values.get("feasibility_tolerance") == values["feasibility_tolerance"],
-            given.units(n),
+            given.units(n, values["strategy"] == sqopt_solve.CLASSICAL),
             (problem.column_names, problem.row_names),
         )
 

@@ -1,6 +1,7 @@
 """cvxpy's interface to a QP solver."""
 
 import time
+from collections.abc import Callable
 from typing import Any
 
 from cvxpy import settings
@@ -43,7 +44,8 @@ class Solver(QpSolver):  # type: ignore[misc]
     ) -> tuple[Result, float]:
         start, cache = time.perf_counter(), {} if solver_cache is None else solver_cache
         hessian, linear = data[settings.P], data[settings.Q]
-        function, objective = (solve_qp, (hessian, linear)) if hessian.nnz else (solve_lp, (linear,))
+        function: Callable[..., Result] = solve_qp if hessian.nnz else solve_lp
+        objective = (hessian, linear) if hessian.nnz else (linear,)
         rows = [data[key] for key in (settings.F, settings.G, settings.A, settings.B)]
         bounds = data.get(settings.LOWER_BOUNDS), data.get(settings.UPPER_BOUNDS)
         given = {name: value for name, value in solver_opts.items() if name not in _CLIENTS_OWN}
