@@ -26,8 +26,8 @@ class Digits(NamedTuple):
     e04ncf: float
     solve_ls: float
     lapack: float
-    ceiling: float
-    """All that E04NCF can have: it adds a step to its start of ones, which rounds a small parameter."""
+    from_ones: float
+    """E04NCF started at 1, not 0. That is the answer to four of the problems, and rounds a fifth's."""
 
 
 def _read(path: Path) -> tuple[Any, Any, Any]:
@@ -46,16 +46,16 @@ def digits(path: Path) -> Digits:
     """Solve one regression three ways."""
     a, b, certified = _read(path)
     n, free = a.shape[1], np.full(a.shape[1], np.inf)
-    answer = call(DenseProblem("LS1", np.empty((0, n)), -free, free, np.ones(n), a, b))
+    starts = np.zeros(n), np.ones(n)
+    plain, ones = (call(DenseProblem("LS1", np.empty((0, n)), -free, free, x, a, b)).x for x in starts)
     q, r = qr(a, mode="economic")
-    solutions = answer.x, nag_e04.solve_ls(a, b).x, solve_triangular(r, q.T @ b)
-    errors = [*(abs(x / certified - 1).max() for x in solutions), nag_e04.x02ajf() / abs(certified).min()]
-    return Digits(*(-float(np.log10(max(error, 1e-15))) for error in errors))
+    solutions = plain, nag_e04.solve_ls(a, b).x, solve_triangular(r, q.T @ b), ones
+    return Digits(*(-float(np.log10(max(abs(x / certified - 1).max(), 1e-15))) for x in solutions))
 
 
 def keeps_up(table: list[Digits]) -> bool:
     """Whether both of our solvers are as accurate as QR, but for the luck of rounding."""
-    behind = np.array([(min(d.lapack, d.ceiling) - d.e04ncf, d.lapack - d.solve_ls) for d in table])
+    behind = np.array(table)[:, 2:3] - np.array(table)[:, :2]
     return bool(behind.mean(axis=0).max() <= 0.5 and behind.max() <= 1.5)
 
 
@@ -69,7 +69,7 @@ def main() -> int:
     for name, row in zip(
         [*(path.stem for path in paths), "mean"], [*table, np.mean(table, axis=0)], strict=True
     ):
-        print(f"{name:10}" + "".join(f"{value:9.1f}" for value in row[:3]))
+        print(f"{name:10}" + "".join(f"{value:9.1f}" for value in row))
     return 0 if keeps_up(table) else 1
 
 
