@@ -25,7 +25,9 @@ _EXPORTS = {
     "nag_e04.routines.e04nlf": "e04nlf e04nla e04nmf e04nma",
     "nag_e04.routines.e04nqf": "e04nqf e04nsh",
     "nag_e04.routines.e04nrf": "e04npf e04nrf e04nsf e04ntf e04nuf e04nxf e04nyf",
-    "nag_e04.stanford": "lsfile lsopti lsoptn lsoptr nlfile nlopti nloptn nloptr npfile npopti npoptn npoptr nlssol",
+    "nag_e04.stanford": (
+        "nlssol lsfile lsopti lsoptn lsoptr nlfile nlopti nloptn nloptr npfile npopti npoptn npoptr"
+    ),
     "nag_e04.routines.e04ccf": "e04ccf e04cca e04cbf e04cbk",
     "nag_e04.routines.e04fyf": "e04fyf e04gyf e04gzf e04fdf e04gcf e04gef",
     "nag_e04.routines.e04hcf": "e04hcf e04yaf e04zcf",

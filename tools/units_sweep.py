@@ -176,10 +176,10 @@ def _nonlinear(function: str, rng: Any) -> str:
     radius = np.square(plain.x - centre).sum() + rng.choice([0.0, 4.0])
 
     def residuals(x: Reals) -> Reals:
-        return np.r_[plain.root @ x - observations, np.sinh(x - plain.x)]
+        return np.concatenate((plain.root @ x - observations, np.sinh(x - plain.x)))
 
     def jacobian(x: Reals) -> Reals:
-        return np.r_[plain.root, np.diag(np.cosh(x - plain.x))]
+        return np.vstack((plain.root, np.diag(np.cosh(x - plain.x))))
 
     def objective(x: Reals) -> float:
         return float(np.square(residuals(x)).sum() / 2)

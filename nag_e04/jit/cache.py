@@ -87,7 +87,7 @@ def _ingredients(function: Callable[..., Any]) -> list[str]:
 def _source_digest(module: str) -> str:
     """Read through its loader, since a module may lie in a zip file. With no source, nothing is reused."""
     try:
-        loaded = sys.modules.get(module)
+        loaded: Any = sys.modules.get(module)
         spec: Any = None if loaded else find_spec(module)
         loader, path = (loaded.__loader__, loaded.__file__) if loaded else (spec.loader, spec.origin)
         return hashlib.sha256(loader.get_data(path)).hexdigest()

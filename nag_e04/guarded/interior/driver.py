@@ -75,7 +75,7 @@ class Interior:
     def _system(self) -> System:
         assert self._plan is not None
         size, factors = len(self._kind), allocate(self._pattern, self._plan)
-        return System(factors, *np.zeros((7, size)), np.empty(2 * MOST_REFINEMENTS * size))
+        return System._make((factors, *np.zeros((7, size)), np.empty(2 * MOST_REFINEMENTS * size)))
 
     def is_convex(self) -> bool:
         """The test of `guarded.convexity`, which a factorization settles unless H is on the borderline."""

@@ -27,7 +27,7 @@ def factorize(factors: Factors, diagonal: Vector, least: Vector) -> int:
     """
     tree, first, values = factors.tree, factors.first, factors.values
     # waiting[s] heads a list, linked by `link`, of the supernodes whose next rows are columns of s.
-    waiting, link, done, place = tree.parent, tree.count, tree.mark, tree.spare
+    waiting, link, done, place = tree.parent, tree.lengths, tree.mark, tree.spare
     fill(values[: factors.value_start[len(first) - 1]], 0.0)
     for k in range(len(factors.places)):
         values[factors.places[k]] = factors.entries[k]

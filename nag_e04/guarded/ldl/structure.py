@@ -85,7 +85,7 @@ def lay_out(matrix: Symmetric, factors: Factors) -> None:
 def _find_places(matrix: Symmetric, factors: Factors) -> None:
     """Fill `value_start`, `places`, `entries` and `targets`."""
     tree, first, height, rows = factors.tree, factors.first, factors.height, factors.rows
-    waiting, link, done, placed, pairs = tree.parent, tree.count, tree.mark, 0, 0
+    waiting, link, done, placed, pairs = tree.parent, tree.lengths, tree.mark, 0, 0
     next_pair = factors.tree.cursor
     for s in range(len(first) - 1):
         waiting[s] = NONE
@@ -121,9 +121,9 @@ def _find_places(matrix: Symmetric, factors: Factors) -> None:
 def enlist(factors: Factors, s: int) -> None:
     """Put a supernode, `mark[s]` of whose rows are done with, on the list of the next one that it updates.
 
-    Once the tree has served its purpose, `parent` holds the heads of these lists and `count` their links.
+    Once the tree has served its purpose, `parent` holds the heads of these lists and `lengths` their links.
     """
-    waiting, link, done = factors.tree.parent, factors.tree.count, factors.tree.mark
+    waiting, link, done = factors.tree.parent, factors.tree.lengths, factors.tree.mark
     if done[s] < factors.height[s]:
         target = factors.tree.supernode[factors.rows[factors.row_start[s] + done[s]]]
         link[s], waiting[target] = waiting[target], s

@@ -33,7 +33,7 @@ class Tree(NamedTuple):
     """The inverse of `order`."""
     supernode: IntVector
     parent: IntVector
-    count: IntVector
+    lengths: IntVector
     """The entries of each column below the diagonal."""
     mark: IntVector
     spare: IntVector
@@ -96,7 +96,7 @@ def find_supernodes(
     """
     _grow_tree(matrix, tree)
     thin = _gather_subtrees(tree)
-    parent, count = tree.parent, tree.count
+    parent, count = tree.parent, tree.lengths
     s, j, pairs = 0, 0, 0
     while j < len(parent):
         width, below, nonzeros = 1, count[j], count[j] + 1
@@ -138,12 +138,12 @@ def _grow_tree(matrix: Symmetric, tree: Tree) -> None:
     for i in range(len(parent)):
         tree.position[tree.order[i]] = i
     for i in range(len(parent)):
-        parent[i], mark[i], tree.count[i] = NONE, i, 0
+        parent[i], mark[i], tree.lengths[i] = NONE, i, 0
         for k in range(matrix.start[tree.order[i]], matrix.start[tree.order[i] + 1]):
             j = tree.position[matrix.indices[k]]
             while j < i and mark[j] != i:
                 mark[j] = i
-                tree.count[j] += 1
+                tree.lengths[j] += 1
                 if parent[j] == NONE:
                     parent[j] = i
                 j = parent[j]
@@ -157,8 +157,8 @@ def _gather_subtrees(tree: Tree) -> int:
     for j in range(len(parent)):
         sizes[j] = 0
     for j in range(len(parent)):
-        most = _THIN if parent[j] == NONE else min(max(tree.count[parent[j]] // 2, _THIN), _THIN_IF_LONELY)
-        if sizes[j] == 0 and tree.count[j] <= most:
+        most = _THIN if parent[j] == NONE else min(max(tree.lengths[parent[j]] // 2, _THIN), _THIN_IF_LONELY)
+        if sizes[j] == 0 and tree.lengths[j] <= most:
             new[j] = thin
             thin += 1
         else:
@@ -176,8 +176,8 @@ def _gather_subtrees(tree: Tree) -> int:
     for j in range(len(parent)):
         tree.position[tree.order[j]] = new[j]
         tree.mark[new[j]] = NONE if parent[j] == NONE else new[parent[j]]
-        tree.supernode[new[j]] = tree.count[j]
+        tree.supernode[new[j]] = tree.lengths[j]
     for j in range(len(parent)):
         tree.order[tree.position[j]] = j
-        parent[j], tree.count[j] = tree.mark[j], tree.supernode[j]
+        parent[j], tree.lengths[j] = tree.mark[j], tree.supernode[j]
     return thin
