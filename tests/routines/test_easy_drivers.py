@@ -130,8 +130,17 @@ def test_endings_without_a_confirmed_minimum():
         g[:] = np.sign(x - 0.3) * [1, 2]
         return abs(x - 0.3) @ [1, 2]
 
+    def noisy(x, g):
+        return (1 + ((x - 1) ** 2).sum()) * (1 + 1e-3 * math.sin(1e12 * (x[0] + 0.7 * x[1])))
+
     assert bounded("e04kyf", kinked, [-1.2, 1]).ifail == 3
-    assert bounded("e04jyf", lambda x, g: float(np.float32(1 + rosen(x))), [-1.2, 1]).ifail == 5
+    out = bounded("e04jyf", noisy, [3, 2])
+    assert out.ifail == 5 and np.allclose(out.x, 1, atol=0.1)
+
+
+def test_a_function_in_single_precision_converges_to_that():
+    out = bounded("e04jyf", lambda x, g: float(np.float32(1 + rosen(x))), [-1.2, 1])
+    assert out.ifail == 0 and out.f < 1 + 1e-5
 
 
 T = np.linspace(0, 3, 9)
