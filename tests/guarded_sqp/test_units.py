@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy.optimize import Bounds
+from scipy.optimize import Bounds, rosen
 
 from nag_e04 import least_squares, minimize
 from tools.benchmarks import minimize as benchmarks
@@ -153,6 +153,13 @@ def test_a_minimum_of_zero_by_cancellation(seed, exact):
         jac=(lambda x: 2 * (q @ x - b)) if exact else None,
     )
     assert result.status == "optimal" and result.x == pytest.approx(best, abs=1e-3)
+
+
+def test_rows_through_a_solution_at_the_origin_leave_the_differences_their_figures():
+    rows = {"type": "ineq", "fun": lambda x: x[::-1] ** 2 - x}
+    result = minimize(rosen, [-2, 1], bounds=[(-0.5, 0.5), (None, 1)], constraints=rows)
+    assert result.x == pytest.approx([0, 0], abs=1e-7)
+    assert result.multipliers == pytest.approx([0, 0, 2, 0], abs=1e-4)
 
 
 def test_a_far_start_leaves_no_curvature_behind():

@@ -8,8 +8,10 @@ from nag_e04.guarded.sqp.evaluation import usual_share
 from nag_e04.guarded.sqp.probe import Estimates, column_sums
 from nag_e04.guarded.sqp.run import Run
 from nag_e04.guarded.sqp.sizes import choose_sizes
-from nag_e04.jit import Vector, select
+from nag_e04.jit import IntVector, Vector, select
 
+_FELT = 1e-3
+"""However small the rows through the origin make a variable, its differences must still be felt by F."""
 MOST_NOISE = 1e-3
 """A function with a greater relative error is not one for this method."""
 
@@ -47,9 +49,19 @@ def measure_sizes(run: Run, start: Vector, caps: Vector) -> Vector:
             columns
         ]
     elif run.x_scale is None:
+        least = np.minimum(sqp.scales.typical[columns], _FELT * _objective_lengths(run, columns, own))
         select(choose_sizes, run.work)(sqp, start, caps)
+        sqp.scales.typical[columns] = np.maximum(sqp.scales.typical[columns], least * run.started)
     sqp.scales.sensitivity[columns] = (np.abs(curvatures) * run.sizes())[columns]
     return curvatures
+
+
+def _objective_lengths(run: Run, columns: IntVector, own: Vector) -> Vector:
+    """The moves that change F by its terms; or 0 for a variable on which it does not depend."""
+    terms = run.sqp.status.terms
+    with np.errstate(all="ignore"):
+        lengths = np.minimum(terms / np.abs(run.sqp.iterate.gradient[columns]), np.sqrt(terms / np.abs(own)))
+    return np.where(lengths < math.inf, lengths, 0.0)
 
 
 def _lengths(run: Run, found: Estimates, own: Vector, x: Vector) -> Vector:
