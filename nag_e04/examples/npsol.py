@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -94,9 +94,9 @@ def _solve(
     tail: tuple[Any, ...] = *workspace, None, user, *saved, -1 if run.fixed_arrays else 0
     solver: Callable[..., SqpResult]
     if not m:
-        solver = e04ucf.e04uca if saved else e04ucf.e04ucf
+        solver = cast("Callable[..., SqpResult]", e04ucf.e04uca if saved else e04ucf.e04ucf)
         callbacks = npsol_problems.hs71_constraints, npsol_problems.hs71_objective
-        head: tuple[Any, ...] = n, nclin, ncnln, lda, ldcj, n, data.a, data.bl, data.bu, *callbacks
+        head = n, nclin, ncnln, lda, ldcj, n, data.a, data.bl, data.bu, *callbacks
         return solver(*head, istate, c, cjac, clamda, np.zeros(n), r, data.x, *tail)
     solver, objfun = _least_squares_solver(run, bool(saved))
     given = data.a, data.bl, data.bu, *([] if data.y is None else [data.y])
