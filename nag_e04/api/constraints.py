@@ -137,7 +137,8 @@ def read_constraints(constraints: Any, bounds: Limits, x: Vector) -> Constraints
         blocks = [_block(f"constraints[{k}]", each, x) for k, each in enumerate(constraints)]
     else:
         blocks = [_block("constraints", constraints, x)] if constraints else []
-    lower, upper, matrices, callbacks, samples = [bounds[0]], [bounds[1]], [], [], []
+    matrices: list[Matrix] = []
+    lower, upper, callbacks, samples = [bounds[0]], [bounds[1]], [], []
     ordered, n = True, len(x)
     for body, sample, low, high in blocks:
         if len(low):

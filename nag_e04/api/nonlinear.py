@@ -138,6 +138,8 @@ def least_squares(
     fit = Fit(jacobian, len(residuals), 2.0 * result.fun, call.row_gradients(), result.states, accuracy)
     if result.success and result.fun > 0.0 and not jacobian.any() and _is_flat(call.problem, result):
         _report_flat(result, call.first_x)
+        if result.success and not len(result.row_values):
+            _report_undetermined(result, list(range(len(x))), fit)
     elif result.success and (call.plateau or not fit.is_clearly_determined()):
         _report_undetermined(result, call.plateau, fit)
     if robust and math.isfinite(result.fun):

@@ -181,8 +181,8 @@ def _translated(scipy: dict[str, Any], x: Vector) -> dict[str, int | float]:
         tolerance = min(_number(name, scipy[name]), _LOOSEST)
         values["optimality_tolerance"] = max(tolerance, _TIGHTEST)
         values["nonlinear_tolerance"] = max(tolerance, ROOT_EPS)
-    if name := next((name for name in ("finite_diff_rel_step", "diff_step") if name in scipy), None):
-        values["forward_interval"] = _number(name, scipy[name])
+    if step_name := next((each for each in ("finite_diff_rel_step", "diff_step") if each in scipy), None):
+        values["forward_interval"] = _number(step_name, scipy[step_name])
     elif "eps" in scipy:  # an absolute step, where NAG's is relative to 1 + |x|
         step = _number("eps", scipy["eps"])
         values["forward_interval"] = max(step / (1.0 + float(np.abs(x).max())), min(step, ROOT_EPS))

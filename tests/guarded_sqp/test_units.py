@@ -133,11 +133,11 @@ def test_residuals_in_single_precision(hidden):
     assert rounded.x == pytest.approx(exact.x, abs=1e-4)
 
 
-@pytest.mark.parametrize("noise", [1e-10, 1e-7, 1e-4, 1e-1])
+@pytest.mark.parametrize("noise", [1e-10, 1e-7, 1e-3, 1e-1])
 def test_noise_is_measured_and_never_passes_for_a_minimum(noise):
     rng = np.random.default_rng(0)
     result = minimize(lambda x: 1 + np.sum((x - GOAL) ** 2) + noise * rng.normal(), [0, 0, 0])
-    assert result.success == (noise < 1e-3)
+    assert result.success == (noise < 1e-5)
     assert not result.success or result.x == pytest.approx(GOAL, abs=30 * noise**0.5)
 
 
@@ -160,6 +160,17 @@ def test_rows_through_a_solution_at_the_origin_leave_the_differences_their_figur
     result = minimize(rosen, [-2, 1], bounds=[(-0.5, 0.5), (None, 1)], constraints=rows)
     assert result.x == pytest.approx([0, 0], abs=1e-7)
     assert result.multipliers == pytest.approx([0, 0, 2, 0], abs=1e-4)
+
+
+@pytest.mark.parametrize("tol", [1e-1, 1e-3, 1e-6])
+def test_a_loose_tolerance_does_not_stop_on_the_floor_of_a_valley(tol):
+    assert minimize(rosen, [-1.2, 1], tol=tol).fun <= tol
+    steep = minimize(lambda x: (x[0] - 1e6) ** 2 + (x[1] - 2e-6) ** 2 + (x.prod() - 2) ** 2, [1, 1], tol=tol)
+    assert steep.fun <= tol
+
+
+def test_a_peak_is_left_for_the_nearest_minimum():
+    assert abs(minimize(np.cos, [0.0]).x) == pytest.approx([np.pi])
 
 
 def test_a_far_start_leaves_no_curvature_behind():

@@ -131,7 +131,9 @@ class _Iterations:
 
     def _would_polish(self, plan: int) -> bool:
         """While the steps shrink fast, one more buys several figures of x, unless the tolerance is loose."""
-        run, length = self.run, self.sqp.search.length
+        run, length, tolerance = self.run, self.sqp.search.length, self.run.parameters.optimality_tolerance
+        if tolerance > OPTIMALITY_TOLERANCE and self.sqp.search.vanishing:  # a loose one is absolute
+            return plan == _SETTLED and abs(self.sqp.status.objective) > tolerance
         wanted = (
             run.parameters.optimality_tolerance <= OPTIMALITY_TOLERANCE
             and run.major < run.parameters.major_limit

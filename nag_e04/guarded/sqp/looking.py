@@ -40,7 +40,7 @@ def _nearest_feasible(run: Run, point: Vector) -> Vector:
     return point
 
 
-def look_around(run: Run, feasible: bool, moving: Mask | bool = True) -> bool:
+def look_around(run: Run, feasible: bool, moving: Mask | Vector | bool = True) -> bool:
     """Try four points near a stationary x, which may be a saddle or a peak, and move to the first better one.
 
     Better is less infeasible; or, if x is `feasible`, lower by more than the violations cost.

@@ -22,6 +22,8 @@ _ONWARD, _AGAIN, _REPLAN = int(Next.ONWARD), int(Next.AGAIN), int(Next.REPLAN)
 _ITERATIONS_A_CHOICE = 12
 _TOLERANCE_FOR_DIFFERENCES = EPS**0.33
 """NAG's default for rows without derivatives. Central differences do better, so it serves only when stuck."""
+_LOOSEST = 1e-8
+"""A looser Optimality Tolerance would take the floor of a narrow valley for its lowest point."""
 _MOST_TRIALS = 200
 """In one major iteration, over all its searches."""
 _NOTHING = np.empty(0)
@@ -43,7 +45,7 @@ class Run:
         limits = Limits(
             precision=parameters.function_precision,
             slope_error=parameters.function_precision,
-            optimality=parameters.optimality_tolerance,
+            optimality=min(parameters.optimality_tolerance, _LOOSEST),
             linear=parameters.linear_tolerance,
             nonlinear=parameters.nonlinear_tolerance,
             line_search=parameters.line_search_tolerance,
@@ -66,6 +68,8 @@ class Run:
         """Variables that have no effect near x, though they have one elsewhere."""
         self.roughness = self.noise_measured_at = 0.0
         """The noise that has been measured, over the size of the functions; and |F| at the time."""
+        self.first_sizes: Vector | None = None
+        """Those that the first differences were taken with."""
         self.looks, self.restarted = 0, False
         """How often a verdict has been overturned by a closer look; and the flag R."""
         self.evaluated = self.started = False

@@ -75,6 +75,8 @@ def _find_first_iterate(run: Run, start: Vector) -> Exit | None:
         sqp.scales.typical[:] = run.x_scale
     elif linear > n or run.evaluator.differences:
         select(choose_sizes, run.work)(sqp, start, start * math.nan)
+        if linear == n:  # wide bounds often mean only "none"
+            np.minimum(sqp.scales.typical, 1.0, out=sqp.scales.typical, where=start == 0.0)
     failure = _project(run, start, linear) if linear > n else None
     if failure and (tolerance := run.parameters.linear_tolerance) > ROOT_EPS:  # the user allows so much
         sqp.iterate.lower[n:linear] -= 0.5 * tolerance
@@ -129,7 +131,7 @@ def _choose_sizes(run: Run, start: Vector, curvatures: Vector | None) -> None:
     if curvatures is not None:
         level = max(sqp.status.terms, float((curvatures * run.x * run.x).max()))
         caps = np.sqrt(level / curvatures) if level > 0.0 else caps
-    before = sqp.scales.typical.copy() if run.evaluator.differences else None
+    before = run.first_sizes = sqp.scales.typical.copy() if run.evaluator.differences else None
     doubts = select(choose_sizes, run.work)(sqp, start, caps)
     if (doubts or np.count_nonzero(start) < run.n) and _review_doubts(run, start, caps):
         measure_sizes(run, start, caps)

@@ -15,8 +15,8 @@ from nag_e04.lssol.state import State
 from nag_e04.npsol.problem import Exit
 
 _MOST_LOOKS = 3
-_ROUGH = 2e-4
-"""With more noise than this, unless the user has declared it, no point can be called optimal."""
+_ROUGH = 1e-5
+"""With more noise than this, measured or declared, no point can be called optimal."""
 _NO_EFFECT = 1e-9
 """A share of the terms of F."""
 
@@ -31,13 +31,19 @@ def optimal(run: Run) -> Exit | None:
     if run.evaluator.differences and _is_beside_pole(run):
         run.detail = "The objective falls to minus infinity on a bound."
         return Exit.NOT_FINITE
+    if _is_in_ripple(run):
+        run.detail = "The objective has ripples far finer than its trend, like noise."
+        return Exit.NO_PROGRESS
     if sqp.penalty.elastic:  # what is left violated is within the tolerance
         held = np.where(states == State.BELOW, State.LOWER, State.UPPER)
         held[sqp.iterate.lower == sqp.iterate.upper] = State.EQUAL
         np.copyto(states, held, where=states < State.FREE)
-    if run.roughness > max(10.0 * run.parameters.function_precision, _ROUGH):
-        run.detail = f"The functions have relative errors of about {run.roughness:.0E}."
+    if (roughness := max(run.roughness, sqp.limits.precision)) > _ROUGH:
+        run.detail = f"The functions have relative errors of about {roughness:.0E}."
         return Exit.INACCURATE if run.roughness <= MOST_NOISE else Exit.NO_PROGRESS
+    if run.looks >= _MOST_LOOKS and _is_on_stair(run):
+        run.detail = "The objective changes only in jumps, so its differences are zero."
+        return Exit.NO_PROGRESS
     run.detail = ""
     return Exit.OPTIMAL
 
@@ -45,11 +51,20 @@ def optimal(run: Run) -> Exit | None:
 def _finds_way_on(run: Run) -> bool:
     """Examine the variables that have almost no effect; and the surroundings of an unimproved start."""
     sqp, caps = run.sqp, np.empty(run.n)
-    if run.evaluator.differences and not run.roughness and np.count_nonzero(sqp.iterate.gradient) == 0:
-        if measure_noise(run):  # a function with few digits has slopes of exactly zero
-            return True
+    if run.evaluator.differences and not run.roughness and measure_noise(run):  # the slopes may be noise
+        return True
+    if (_is_on_stair(run) or run.roughness > 1e-9) and look_around(run, True):
+        return True
+    if run.x_scale is not None:  # the verdict does not take the user's word for the sizes
+        run.x_scale, sizes = None, run.sizes()
+        if (oversized := (sizes > 1e4 * np.abs(run.x)) & (run.x != 0.0)).any():
+            measure_sizes(run, np.where(oversized, run.x, sizes), np.where(oversized, 0.0, np.nan))
+            if _has_resized(run, sizes):
+                return True
     if select(mark_doubtful, run.work)(sqp, caps, run.looks == 0):
         doubtful, sizes, least = caps == 0.0, run.sizes(), _NO_EFFECT * sqp.status.terms
+        if look_around(run, True, doubtful):
+            return True
         flat = doubtful & ((np.abs(sqp.iterate.gradient) + sqp.scales.sensitivity) * sizes < least)
         flat &= ~sqp.qp.model.normals[:, :-1].any(axis=1)
         if flat.any() and leave_plateau(run, np.flatnonzero(flat)):
@@ -62,6 +77,20 @@ def _finds_way_on(run: Run) -> bool:
             return True
     unimproved = abs(sqp.status.objective - run.first_objective) <= 1e3 * sqp.search.noise
     return unimproved and not run.parameters.warm and look_around(run, True)
+
+
+def _is_on_stair(run: Run) -> bool:
+    """A function with few digits has differences of exactly zero."""
+    level = run.sqp.status.objective != 0.0 and not np.count_nonzero(run.sqp.iterate.gradient)
+    return level and run.evaluator.differences is not None
+
+
+def _is_in_ripple(run: Run) -> bool:
+    """Whether the sizes have shrunk to those of a small dip, beyond which F is lower. x moves there."""
+    if run.first_sizes is None:
+        return False
+    ratios = run.first_sizes / run.sqp.scales.sizes[: run.n]
+    return ratios.max() > 100.0 and look_around(run, True, np.maximum(ratios, 1.0))
 
 
 def _is_beside_pole(run: Run) -> bool:
