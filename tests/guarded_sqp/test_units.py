@@ -173,6 +173,15 @@ def test_a_peak_is_left_for_the_nearest_minimum():
     assert abs(minimize(np.cos, [0.0]).x) == pytest.approx([np.pi])
 
 
+def test_a_jump_in_one_variable_excuses_no_other():
+    fit = least_squares(
+        lambda x: [x[0] - 1, 2 * (x[1] - 2) - 99 * (x[0] > 0.75), x[0] * x[1] - 2],
+        [0.5, 1],
+        jac=lambda x: [[1, 0], [0, 2], [x[1], x[0]]],
+    )
+    assert not fit.success or fit.cost < 0.15
+
+
 def test_a_far_start_leaves_no_curvature_behind():
     """The projection onto the rows lands where F is 1e28 times its least value."""
     assert sweep("minimize", range(633, 634)) == sweep("least_squares", range(633, 634)) == {633: RIGHT}

@@ -21,7 +21,8 @@ def _objective_curvatures(run: Run, found: Estimates) -> Vector:
     if not run.is_fit:
         return np.asarray(found.curvatures[rows])
     residuals = (sqp.iterate.f - sqp.fit.observations)[:, None]
-    return column_sums(found.slopes[rows:] ** 2 + np.abs(residuals * found.curvatures[rows:]))
+    sums = column_sums(found.slopes[rows:] ** 2 + np.abs(residuals * found.curvatures[rows:]))
+    return np.where(found.erratic, 0.0, sums)  # the slope across a jump is no curvature
 
 
 def measure_sizes(run: Run, start: Vector, caps: Vector) -> Vector:
