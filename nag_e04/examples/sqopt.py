@@ -1,4 +1,4 @@
-"""The example programs of the sparse routines: E04MZF's, and the list of all."""
+"""Sparse linear and quadratic programs, and the MPS files that hold them."""
 
 from collections.abc import Callable
 
