@@ -99,9 +99,12 @@ def test_explain_follows_the_unchanged_listing(name, capsys):
     status = cli.main(["example", name])
     listing = capsys.readouterr().out
     assert cli.main(["example", name, "--explain"]) == status
-    told = capsys.readouterr().out
-    assert told.startswith(listing + "\nStart of the ")
-    assert "\nIteration 1. " in told
+    told, remark = capsys.readouterr()
+    if NAMES[name].rpartition(".")[2] in ("lssol", "npsol", "sqopt"):
+        assert told.startswith(listing + "\nStart of the ")
+        assert "\nIteration 1. " in told
+    else:
+        assert told == listing and "no solver that keeps a trace ran" in remark
 
 
 def test_the_explanation_agrees_with_nags_log(capsys):
