@@ -44,7 +44,10 @@ def confirmed(
         return Outcome(claim.exit, settled(claim, units).point, claim.iterations, proof, message)
     point = point._replace(x=point.x.clip(lower, upper))
     x = point.x[:n]
-    if verdict.judge(matrix, lower, upper, Claim(x, _NOTHING, _NOTHING, _NOTHING), sizes, accuracy) != Finding.SOUND:
+    if (
+        verdict.judge(matrix, lower, upper, Claim(x, _NOTHING, _NOTHING, _NOTHING), sizes, accuracy)
+        != Finding.SOUND
+    ):
         return None
     direction = claim.certificate * units.values[:n]
     ray = verdict.proof_of_unboundedness(matrix, lower, upper, hessian, cost, x, direction, sizes)

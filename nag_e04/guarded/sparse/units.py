@@ -36,7 +36,8 @@ class Units:
         self.program = Program(a, scaled[0][:n], scaled[1], scaled[2], h)
         select(rescale, len(a.data) + len(lower) + len(curvature.data))(
             Columns(*matrix[:3]), curvature, cost, lower, upper, columns, rows, objective,
-            a.data, h.data if h else curvature.data, scaled[0], scaled[1], scaled[2], self.values, self._prices,
+            a.data, h.data if h else curvature.data, scaled[0], scaled[1], scaled[2],
+            self.values, self._prices,
         )  # fmt: skip
 
     def to_method(self, point: Point) -> Point:
