@@ -143,9 +143,7 @@ class Prepared:
         constraints, objective = self._callees
         constraints.nstate = objective.nstate = 1
         if self._is_guarded:
-            return self.conclude(
-                Outcome(methods.guarded(methods.estimate, methods.watch, verify=True)), ifail
-            )
+            return self.conclude(Outcome(methods.guarded(methods.estimate, methods.watch)), ifail)
         run.solve()
         if not methods.succeeded():
             constraints.nstate = objective.nstate = int(run.status.evaluations == 0)

@@ -76,9 +76,7 @@ def requests(methods: Methods, relay: Relay) -> Requests:
     if methods.strategy is Strategy.GUARDED:
         if watch is not None and (observer := watch.observer) is not None:
             watch = watch._replace(observer=lambda event: relay.call(partial(observer, event)))
-        return (
-            yield from relay.serve(lambda: Outcome(methods.guarded(methods.estimate, watch, verify=True)))
-        )
+        return (yield from relay.serve(lambda: Outcome(methods.guarded(methods.estimate, watch))))
     run.begin()
     try:
         while wanted := run.request():

@@ -17,6 +17,7 @@ from nag_e04.options.strategy import Strategy
 _OPTIMAL = int(Exit.OPTIMAL)
 _SUCCESSES = Exit.OPTIMAL, Exit.INACCURATE
 _STALLS = Exit.NO_PROGRESS, Exit.ITERATION_LIMIT
+_PATIENCE = 10
 
 
 class Outcome(NamedTuple):
@@ -56,13 +57,14 @@ class Methods:
             return False
         return self._evidence is None or select(is_sound, self._work)(self._evidence)
 
-    def guarded(self, estimate: Estimate, watch: Watch | None, verify: bool) -> Result:
-        """A run of the guarded method."""
+    def guarded(self, estimate: Estimate, watch: Watch | None, rescuing: bool = False) -> Result:
+        """A run of the guarded method. A rescue checks no derivatives, and outlasts a default limit."""
         from nag_e04.guarded import sqp
 
         parameters = self.options.parameters
-        if not verify:
-            parameters = parameters._replace(verification=npsol.Verification())
+        if rescuing:
+            limit = parameters.major_limit * (1 if self.options.major_limit_given else _PATIENCE)
+            parameters = parameters._replace(verification=npsol.Verification(), major_limit=limit)
         return sqp.solve(self.problem, estimate, parameters, watch)
 
     def second_opinion(self) -> Outcome:
@@ -97,7 +99,7 @@ class Methods:
             return Outcome(first._replace(detail=detail))
         start, warm = self.start, self.options.parameters.warm
         estimate = start if warm else Estimate.cold(start.x, len(start.states))
-        second = self.guarded(estimate, None, verify=False)
+        second = self.guarded(estimate, None, rescuing=True)
         if second.exit is Exit.TERMINATED:
             raise Termination(second.code)
         if not self._overrules(second, estimate.x, first):

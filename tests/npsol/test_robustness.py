@@ -146,6 +146,13 @@ def test_nist_regressions_within_the_default_iteration_limit(shared, name):
         assert problem.digits(nist_nonlinear.fit(problem, start)[0]) >= 5
 
 
+def test_a_rescue_outlasts_the_default_limit_but_not_the_users(shared):
+    problem = nist_nonlinear.read(shared / "problems/nist/nonlinear/MGH10.dat")
+    found, iterations, ifail = nist_nonlinear.fit(problem, problem.starts[0])
+    assert ifail == 0 and iterations > 50 and problem.digits(found) >= 5
+    assert nist_nonlinear.fit(problem, problem.starts[0], ["Major Iteration Limit = 50"])[1:] == (50, 4)
+
+
 def entropy(x):
     if (x <= 0).any():
         return math.nan, np.full(2, math.nan)
