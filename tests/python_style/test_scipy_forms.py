@@ -92,7 +92,10 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_same_answer_as_slsqp(form):
     call = {"fun": cost, "x0": X0, "options": {"ftol": 1e-10}} | FORMS[form]
-    theirs = scipy.optimize.minimize(method="SLSQP", **call)
+    for accuracy in (1e-10, 1e-9, 1e-8):  # which of these SLSQP can reach depends on the BLAS and its threads
+        options = call["options"] | {"ftol": accuracy}
+        if (theirs := scipy.optimize.minimize(method="SLSQP", **call | {"options": options})).success:
+            break
     assert theirs.success
     for ours in scipy.optimize.minimize(method=nag_e04.minimize, **call), nag_e04.minimize(**call):
         assert ours.success
