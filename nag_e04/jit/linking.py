@@ -16,11 +16,14 @@ _CONTROL_CODE = ("nag_e04.npsol",)
 class KernelLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
     """The code of one kernel, never run as it stands. It has the name of the kernel's module."""
 
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
+    def add_ir_module(self, module: Any) -> None:
         for function in module.functions if self.name.startswith(_CONTROL_CODE) else ():
             if not function.is_declaration:
-                function.add_function_attribute("optsize")
+                function.attributes.add("optsize")
+        super().add_ir_module(module)
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
 
     def finalize(self) -> None:
         self._finalized = True

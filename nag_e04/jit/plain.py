@@ -5,10 +5,13 @@ from collections.abc import Callable
 from typing import Any
 
 import numba
+from numba.extending import register_jitable
 
 from nag_e04.jit import cache, signatures
 from nag_e04.jit.twins import announce, twin
 
+_OPTIONS = {"error_model": "numpy", "_nrt": False}
+"""Kernels allocate nothing, so references to arrays need no counting."""
 _dispatchers: list[Any] = []  # keeps the machine code alive
 
 
@@ -31,10 +34,10 @@ def load_or_compile(function: Callable[..., Any]) -> Any:
 
 
 def _compile(function: Callable[..., Any], entry: Any, cached: bool) -> Any:
-    _dispatchers.append(numba.njit(entry, nogil=True, error_model="numpy", cache=cached))
+    _dispatchers.append(numba.njit(entry, nogil=True, cache=cached, **_OPTIONS))
     return _dispatchers[-1].compile(signatures.signature(function))
 
 
 @functools.cache
 def _inner_kernel(function: Callable[..., Any]) -> Any:
-    return numba.njit(twin(function, _inner_kernel), error_model="numpy")
+    return register_jitable(**_OPTIONS)(twin(function, _inner_kernel))
