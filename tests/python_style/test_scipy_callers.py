@@ -6,6 +6,7 @@ import inspect
 import pickle
 import subprocess
 import sys
+from importlib.util import find_spec
 
 import numpy as np
 import pytest
@@ -45,8 +46,10 @@ def test_brute_and_differential_evolution(our_solves, finish):
     )
 
 
+@pytest.mark.skipif(not find_spec("lmfit"), reason="needs lmfit")
 def test_lmfit(our_solves):
-    lmfit = pytest.importorskip("lmfit")
+    import lmfit
+
     t = np.linspace(0, 3, 20)
     start = lmfit.create_params(a=1.0, k={"value": 0.5, "min": 0.0, "max": 5.0})
     fit = lmfit.minimize(
@@ -56,8 +59,10 @@ def test_lmfit(our_solves):
     assert [fit.params["a"].value, fit.params["k"].value] == pytest.approx([2, 1], rel=1e-5)
 
 
+@pytest.mark.skipif(not find_spec("statsmodels"), reason="needs statsmodels")
 def test_statsmodels_keeps_its_bounds(our_solves):
-    discrete = pytest.importorskip("statsmodels.discrete.discrete_model")
+    from statsmodels.discrete import discrete_model as discrete
+
     rng = np.random.default_rng(0)
     x = rng.normal(size=(200, 2))
     model = discrete.Logit(rng.random(200) < 1 / (1 + np.exp(-x @ [2, -1])), x)
